@@ -13,13 +13,17 @@ export interface ChangeListener {
 }
 
 /**
- * Four pools, so that no kind of work can starve another. The embedded database has one connection behind
- * all four: inside a transaction, use only the transaction, or it waits for itself.
+ * Separate pools, so that no kind of work can starve another. The embedded database has one connection behind
+ * them all: inside a transaction, use only the transaction, or it waits for itself.
  */
 export interface Database {
-  /** Administration, imports and other work that may take long. */
+  /** Administrators' reads, and other work that may take long. */
   readonly main: Queries;
-  /** Signing in and out. */
+  /** Edits to the policy, which wait for each other and for any open transaction that has made one. */
+  readonly policyEdits: Queries;
+  /** Administering users and their credentials. Nothing here waits for a policy edit. */
+  readonly access: Queries;
+  /** Signing in and out, and what users do to their own accounts. */
   readonly signIns: Queries;
   /** Credential look-ups, which a check waits for. */
   readonly lookups: Queries;

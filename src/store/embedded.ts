@@ -21,6 +21,8 @@ export async function openEmbedded(folder: string | null): Promise<Database> {
   const queries = new Kysely<Schema>({ dialect: new PostgresDialect({ pool }) });
   return {
     main: queries,
+    policyEdits: queries,
+    access: queries,
     signIns: queries,
     lookups: queries,
     feed: queries,

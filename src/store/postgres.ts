@@ -15,6 +15,9 @@ interface PoolLimits {
 }
 
 const MAIN: PoolLimits = { connections: 3, waitMs: 5000, queryMs: 120_000 };
+// A second connection would only wait for the first one's lock.
+const POLICY_EDITS: PoolLimits = { connections: 1, waitMs: 120_000, queryMs: 120_000 };
+const ACCESS: PoolLimits = { connections: 2, waitMs: 10_000, queryMs: 30_000 };
 const SIGN_INS: PoolLimits = { connections: 3, waitMs: 3000, queryMs: 3000 };
 const LOOKUPS: PoolLimits = { connections: 1, waitMs: 1500, queryMs: 1500 };
 const FEED: PoolLimits = { connections: 3, waitMs: 3000, queryMs: 10_000 };
@@ -30,6 +33,8 @@ export function openPostgres(url: string): Database {
   checkUrl(config);
   const pools = {
     main: connect(config, MAIN),
+    policyEdits: connect(config, POLICY_EDITS),
+    access: connect(config, ACCESS),
     signIns: connect(config, SIGN_INS),
     lookups: connect(config, LOOKUPS),
     feed: connect(config, FEED),
