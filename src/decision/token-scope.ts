@@ -16,7 +16,12 @@ export interface TokenScope {
   readonly methods: readonly string[] | null;
   readonly hosts: readonly string[] | null;
   readonly patterns: readonly Pattern[] | null;
+  /** About how much memory it holds. */
+  readonly bytes: number;
 }
+
+const BYTES_PER_ENTRY = 200;
+const BYTES_PER_CHARACTER = 100;
 
 /** Throws an AntgateError for a bad method, host or pattern. */
 export function compileScope({ methods, hosts, patterns }: TokenScopeSource): TokenScope {
@@ -27,6 +32,9 @@ export function compileScope({ methods, hosts, patterns }: TokenScopeSource): To
     methods: methods ? parseMethods(methods) : null,
     hosts: hosts?.map(parseHostPattern) ?? null,
     patterns: patterns?.map((pattern) => parsePattern(pattern)) ?? null,
+    bytes: [methods ?? [], hosts ?? [], patterns ?? []]
+      .flat()
+      .reduce((sum, entry) => sum + BYTES_PER_ENTRY + BYTES_PER_CHARACTER * entry.length, 0),
   };
 }
 
