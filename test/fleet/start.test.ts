@@ -7,8 +7,8 @@ import { readRevision } from '../../src/store/read-policy.ts';
 import { clientFor, ROOT, runAntgate, scratchFile, spawnAntgate } from '../support/antgate.ts';
 import { DATABASE_EXAMPLE } from '../support/database-example.ts';
 import { describeWithPrograms } from '../support/needs.ts';
-import { asPostgresUser, POSTGRES, postgresProgram, runSql } from '../support/postgres.ts';
-import { findProgram, freePort, startProgram, waitFor } from '../support/programs.ts';
+import { asPostgresUser, POSTGRES, runSql } from '../support/postgres.ts';
+import { findProgram, freePort, waitFor } from '../support/programs.ts';
 import { openConnection } from './postgres-faults.ts';
 import { reaches, statusOf } from './probes.ts';
 import { useReplicas } from './replicas.ts';
@@ -81,18 +81,9 @@ describeWithPrograms('starting', { ...POSTGRES, 'OpenSSL (Debian: openssl)': ope
 
   test('a standby, which could lag without limit, is never decided from', async () => {
     const { databaseUrl } = await servers.serve();
-    const [{ folder, port: primaryPort }, port] = [servers.postgres, await freePort()];
-    const [options, data] = [{ ...asPostgresUser(), cwd: folder }, join(folder, 'standby')];
-    const source = ['-h', '127.0.0.1', '-p', `${primaryPort}`, '-U', 'postgres'];
-    execFileSync(postgresProgram('pg_basebackup'), [...source, '-D', data, '-R', '-N', '-c', 'fast'], options);
-    const standby = startProgram(
-      postgresProgram('postgres'),
-      ['-D', data, '-p', `${port}`, '-h', '127.0.0.1', '-k', folder],
-      options,
-    );
+    const standby = await servers.postgres.startStandby();
     onTestFinished(() => standby.stop('SIGQUIT'));
-    const url = Object.assign(new URL(databaseUrl), { port }).href;
-    await standby.until(() => runSql(url, 'select 1'), 'the standby answers');
+    const url = Object.assign(new URL(databaseUrl), { port: standby.port }).href;
 
     const antgate = await spawnReplica(url);
     expect(await statusOf(antgate, undefined, '/open')).toBe(503);

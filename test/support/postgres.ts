@@ -1,8 +1,8 @@
 import { execFileSync } from 'node:child_process';
-import { chownSync, existsSync, readdirSync, rmSync } from 'node:fs';
+import { chownSync, cpSync, existsSync, readdirSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import pg from 'pg';
-import { findProgram, freePort, scratchFolder, startProgram } from './programs.ts';
+import { CACHE, findProgram, freePort, scratchFolder, startProgram } from './programs.ts';
 
 const DEBIAN_FOLDER = '/usr/lib/postgresql';
 const debianBins = existsSync(DEBIAN_FOLDER)
@@ -10,9 +10,25 @@ const debianBins = existsSync(DEBIAN_FOLDER)
   : [];
 const initdb = findProgram('initdb', debianBins);
 
-export const POSTGRES = { 'Postgres (Debian: postgresql)': initdb };
+/** ANTGATE_POSTGRES_MAJOR picks a server from the cache folder. Those come without pg_dump and the other clients. */
+const major = process.env.ANTGATE_POSTGRES_MAJOR;
+const picked = major ? join(CACHE, `postgres-${major}`) : null;
 
-export const postgresProgram = (name) => join(dirname(initdb), name);
+export const POSTGRES = picked
+  ? { [`Postgres ${major} (.ci/install-postgres)`]: existsSync(picked) ? picked : null }
+  : { 'Postgres (Debian: postgresql)': initdb };
+
+let reachable = null;
+
+export function postgresProgram(name) {
+  if (!picked) return join(dirname(initdb), name);
+  if (!reachable) {
+    // A server that drops root cannot enter root's home, where the cache folder is.
+    reachable = asPostgresUser().uid ? scratchFolder('postgres-programs') : picked;
+    if (reachable !== picked) cpSync(picked, reachable, { recursive: true, verbatimSymlinks: true });
+  }
+  return join(reachable, 'bin', name);
+}
 
 /** Spawn options that drop root, which Postgres and PgBouncer refuse to run as. */
 export function asPostgresUser() {
@@ -41,7 +57,7 @@ export async function startPostgres(settings = {}) {
   const options = { ...owner, cwd: folder };
   const data = join(folder, 'data');
   execFileSync(
-    initdb,
+    postgresProgram('initdb'),
     ['-D', data, '-U', 'postgres', '-A', 'trust', '-E', 'UTF8', '--no-locale', '--no-sync'],
     options,
   );
@@ -49,7 +65,7 @@ export async function startPostgres(settings = {}) {
   const all = { port, listen_addresses: '127.0.0.1', unix_socket_directories: folder, fsync: 'off', ...settings };
   const flags = Object.entries(all).flatMap(([name, value]) => ['-c', `${name}=${value}`]);
   const urlOf = (database) => `postgres://postgres@127.0.0.1:${port}/${database}`;
-  let databases = 0;
+  let [databases, standbys] = [0, 0];
   const postgres = {
     port,
     folder,
@@ -60,11 +76,23 @@ export async function startPostgres(settings = {}) {
     },
     /** SIGINT is a fast shutdown and SIGQUIT a crash; the data stays for `start`. */
     halt: (signal = 'SIGINT') => postgres.program.stop(signal),
-    /** Returns the URL of a new, empty database. */
-    async createDatabase() {
+    /** Returns the URL of a new, empty database. `clauses` follow its name in `create database`. */
+    async createDatabase(clauses = '') {
       const name = `test_${++databases}`;
-      await runSql(urlOf('postgres'), `create database ${name}`);
+      await runSql(urlOf('postgres'), `create database ${name} ${clauses}`);
       return urlOf(name);
+    },
+    /** Starts a standby on a copy of the data as it is now. Gives the program, with its `port`. */
+    async startStandby() {
+      const [copy, port] = [join(folder, `standby-${++standbys}`), await freePort()];
+      await postgres.halt();
+      execFileSync('cp', ['-a', data, copy], options);
+      execFileSync('touch', [join(copy, 'standby.signal')], options);
+      await postgres.start();
+      const standby = startProgram(postgresProgram('postgres'), ['-D', copy, ...flags, '-p', `${port}`], options);
+      const url = `postgres://postgres@127.0.0.1:${port}/postgres`;
+      await standby.until(() => runSql(url, 'select 1'), 'the standby answers');
+      return Object.assign(standby, { port });
     },
     async stop() {
       await postgres.halt('SIGQUIT');

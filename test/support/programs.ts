@@ -28,16 +28,33 @@ export function scratchFolder(name) {
   return folder;
 }
 
-/** Below the range that the kernel gives to outgoing connections, so none takes it before the server does. */
+/** These and their twins lie below the range that the kernel gives to outgoing connections. */
+const PORTS = { first: 10_000, count: 10_000 };
+
+/**
+ * A port that no other call, in any process, is given while this process lives: not before its server listens, nor
+ * while that restarts. The reservation is a listener on a twin port, which the kernel frees however the process ends.
+ */
 export async function freePort() {
   for (;;) {
-    const port = 10_000 + Math.floor(Math.random() * 20_000);
-    const server = createServer();
-    const free = await new Promise((resolve) => {
-      server.once('error', () => resolve(false)).listen(port, '127.0.0.1', () => server.close(() => resolve(true)));
-    });
-    if (free) return port;
+    const port = PORTS.first + Math.floor(Math.random() * PORTS.count);
+    const reservation = await listenOn(port + PORTS.count);
+    const trial = reservation && (await listenOn(port));
+    if (trial) {
+      await new Promise((resolve) => trial.close(resolve));
+      reservation.unref();
+      return port;
+    }
+    reservation?.close();
   }
+}
+
+/** Null when the port is taken. */
+function listenOn(port) {
+  const server = createServer((socket) => socket.destroy());
+  return new Promise((resolve) =>
+    server.once('error', () => resolve(null)).listen(port, '127.0.0.1', () => resolve(server)),
+  );
 }
 
 /** Resolves with the condition's first truthy value. A condition that throws is tried again. */
