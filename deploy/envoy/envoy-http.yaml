@@ -50,7 +50,8 @@ static_resources:
                       allowed_headers:
                         patterns: [{ safe_regex: { regex: "[^:].*" } }]
                       disallowed_headers:
-                        patterns: [{ exact: connection }, { exact: upgrade }, { exact: expect }]
+                        patterns:
+                          [{ exact: connection }, { exact: upgrade }, { exact: expect }, { exact: x-original-url }]
                       http_service:
                         server_uri: { uri: "http://antgate", cluster: antgate, timeout: 5s }
                         path_prefix: /check/envoy

@@ -12,6 +12,11 @@ http:
 
   middlewares:
     antgate:
+      chain: { middlewares: [antgate-clear, antgate-check] }
+    # antgate refuses a call in which this names another request, as that is how ingress-nginx calls.
+    antgate-clear:
+      headers: { customRequestHeaders: { X-Original-URL: "" } }
+    antgate-check:
       forwardAuth:
         address: http://127.0.0.1:9180/check/forward
         # When true, a client behind a trusted load balancer can choose the URI that is checked.

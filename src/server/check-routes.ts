@@ -11,6 +11,7 @@ import { TEXT } from './http/validation.ts';
 import { presentedBy } from './http/visitor.ts';
 import { identityHeaders, ROLES_HEADER, USER_HEADER } from './identity-headers.ts';
 import type { SparseLog } from './observe/sparse-log.ts';
+import { ADVICE } from './proxy/other-proxies.ts';
 import { escapeHighBytes } from './proxy/proxied-request.ts';
 
 export interface CheckRouteParts {
@@ -43,8 +44,8 @@ const CheckQuery = {
 } as const;
 
 const FOREIGN_HEADERS = {
-  'x-forwarded-uri': 'Caddy and Traefik must call /check/forward',
-  'x-original-url': 'nginx must call /check/nginx, with X-Original-URI',
+  'x-forwarded-uri': ADVICE.forward,
+  'x-original-url': ADVICE.ingressNginx,
 };
 
 /** `/check`: the decision with its trace, for people and programs rather than proxies. */
@@ -102,6 +103,13 @@ export function addCheckRoutes(app: App, { gate, proxies, sparseLog }: CheckRout
 function refuseSecondSource({ headers, query, method, raw }: FastifyRequest): void {
   for (const [name, advice] of Object.entries(FOREIGN_HEADERS)) {
     if (headers[name] !== undefined) throw new HttpError(400, 'wrong_route', `/check does not read ${name}; ${advice}`);
+  }
+  if (headers.path !== undefined && headers.method !== undefined) {
+    throw new HttpError(
+      400,
+      'wrong_route',
+      `/check does not read the headers Path and Method; ${ADVICE.gatewayFabric}`,
+    );
   }
   const inHeaders = headers['x-original-uri'] !== undefined || headers['x-original-method'] !== undefined;
   const inQuery = Object.keys(query as object).length > 0;
