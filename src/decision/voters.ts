@@ -1,4 +1,5 @@
 import type { Level, Verdict } from '../policy/expression/expression.ts';
+import type { AuthoritySet } from '../policy/hierarchy.ts';
 import type { AuthenticationAttribute, Requirement } from '../policy/requirement.ts';
 import type { Vote } from './decision.ts';
 
@@ -12,7 +13,7 @@ const LEVELS_ADMITTED: Readonly<Record<AuthenticationAttribute, readonly Level[]
   IS_AUTHENTICATED_ANONYMOUSLY: ['full', 'remembered', 'anonymous'],
 };
 
-export function roleVote({ authorities }: Requirement, held: ReadonlySet<string>, needsAll: boolean): Vote {
+export function roleVote({ authorities }: Requirement, held: AuthoritySet, needsAll: boolean): Vote {
   if (authorities.length === 0) return ROLE_ABSTAINS;
   return voteOn('role', authorities, (authority) => held.has(authority), needsAll);
 }

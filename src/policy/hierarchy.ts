@@ -1,17 +1,30 @@
+import { Allowance } from './allowance.ts';
 import { AntgateError } from './errors.ts';
+import { bytesOfText, ENTRY_BYTES, POINTER_BYTES } from './footprint.ts';
 import { roleNameFault } from './names.ts';
 import type { Inheritance } from './source.ts';
 
-/** Authorities with all that they inherit: those held directly come first. */
+export type AuthoritySet = Pick<ReadonlySet<string>, 'has'>;
+
+/** Authorities with all that they inherit: those held directly come first, and the rest breadth first. */
 export interface Reach {
   readonly list: readonly string[];
-  readonly set: ReadonlySet<string>;
+  readonly set: AuthoritySet;
 }
+
+const CACHED_BYTES = 16 * 1024 * 1024;
+const EMPTY_REACH_BYTES = 320;
 
 export class Hierarchy {
   readonly #lower: ReadonlyMap<string, readonly string[]>;
-  // Keyed by the caller's own array, so an entry lives exactly as long as the cached caller does.
-  readonly #reached = new WeakMap<readonly string[], Reach>();
+  /** By the held roles that imply others. Callers who differ only in roles that imply nothing share an entry. */
+  readonly #implied = new Map<string, Reach>();
+  /** By the caller's own array, so that a warm check makes one look-up. */
+  #reached = new WeakMap<readonly string[], Reach>();
+  readonly #allowance = new Allowance(CACHED_BYTES, () => {
+    this.#implied.clear();
+    this.#reached = new WeakMap();
+  });
 
   constructor(inheritances: readonly Inheritance[]) {
     this.#lower = lowerByHigher(inheritances);
@@ -23,17 +36,53 @@ export class Hierarchy {
 
   /** `neverInherited` must be the same whenever the array is. */
   reach(authorities: readonly string[], neverInherited?: string): Reach {
-    let reach = this.#reached.get(authorities);
-    if (reach === undefined) {
-      const set = new Set(authorities);
-      for (const authority of set) {
-        for (const lower of this.#lower.get(authority) ?? []) if (lower !== neverInherited) set.add(lower);
-      }
-      reach = { set, list: set.size === authorities.length && isSame(set, authorities) ? authorities : [...set] };
-      this.#reached.set(authorities, reach);
-    }
+    return this.#reached.get(authorities) ?? this.#workOut(authorities, neverInherited);
+  }
+
+  #workOut(authorities: readonly string[], neverInherited: string | undefined): Reach {
+    const set = new Set(authorities);
+    const held = { set, list: set.size === authorities.length ? authorities : [...set] };
+    const higher = held.list.filter((authority) => this.#lower.has(authority));
+    if (higher.length === 0) return this.#keep(authorities, held, bytesOf(held, set.size));
+    const implied = this.#impliedBy(higher, neverInherited);
+    if (higher.length === set.size) return this.#keep(authorities, implied, ENTRY_BYTES);
+    const reach = joined(held, implied, higher.length);
+    return this.#keep(authorities, reach, bytesOf(reach, set.size));
+  }
+
+  #keep(authorities: readonly string[], reach: Reach, bytes: number): Reach {
+    if (this.#allowance.admits(bytes)) this.#reached.set(authorities, reach);
     return reach;
   }
+
+  #impliedBy(higher: readonly string[], neverInherited: string | undefined): Reach {
+    const key = JSON.stringify([neverInherited, higher]);
+    const known = this.#implied.get(key);
+    if (known) return known;
+    const set = new Set(higher);
+    for (const authority of set) {
+      const lowers = this.#lower.get(authority);
+      if (lowers) for (const lower of lowers) if (lower !== neverInherited) set.add(lower);
+    }
+    const implied = { set, list: [...set] };
+    if (this.#allowance.admits(bytesOfText(key) + bytesOf(implied, set.size))) this.#implied.set(key, implied);
+    return implied;
+  }
+}
+
+/** The first `start` of the implied are held. The other held roles imply nothing, so the rest keep their order. */
+function joined(held: Reach, implied: Reach, start: number): Reach {
+  const inherited = implied.list.slice(start);
+  const overlaps = held.list.filter((authority) => implied.set.has(authority)).length > start;
+  return {
+    list: held.list.concat(overlaps ? inherited.filter((authority) => !held.set.has(authority)) : inherited),
+    set: { has: (authority) => implied.set.has(authority) || held.set.has(authority) },
+  };
+}
+
+/** The names themselves belong to the hierarchy or to the caller. */
+function bytesOf({ list }: Reach, ownEntries: number): number {
+  return EMPTY_REACH_BYTES + list.length * POINTER_BYTES + ownEntries * ENTRY_BYTES;
 }
 
 /** Reads lines such as `ROLE_A > ROLE_B > ROLE_C`. */
@@ -51,12 +100,6 @@ function parseLine(line: string): Inheritance[] {
     if (fault) throw refuse(`the role ${JSON.stringify(name)} ${fault}`);
   }
   return names.slice(1).map((lower, index) => ({ higher: names[index] as string, lower }));
-}
-
-function isSame(set: ReadonlySet<string>, list: readonly string[]): boolean {
-  let index = 0;
-  for (const item of set) if (item !== list[index++]) return false;
-  return true;
 }
 
 function lowerByHigher(inheritances: readonly Inheritance[]): Map<string, string[]> {

@@ -1,8 +1,8 @@
+import type { AuthoritySet } from '../../policy/hierarchy.ts';
 import { EXACT } from '../../policy/pattern/match-pattern.ts';
 import type { Rule } from '../../policy/rule.ts';
 import { authoritiesAskedBy } from '../callers/condition.ts';
 import { describeRule } from '../rule-reference.ts';
-import type { StudiedPolicy } from '../studied-policy.ts';
 import type { Comparison, Pair } from './comparison.ts';
 import type { Hypothesis } from './hypothesis.ts';
 import type { Subject } from './subjects.ts';
@@ -31,10 +31,10 @@ export function inheritanceEdit(
   held: readonly string[],
   asked: readonly string[],
 ): string {
-  const reachUnder = ({ policy }: StudiedPolicy): ReadonlySet<string> => policy.hierarchy.reach(held).set;
-  const onlyUnder = (one: StudiedPolicy, other: StudiedPolicy): string =>
-    [...new Set(asked)].filter((name) => reachUnder(one).has(name) && !reachUnder(other).has(name)).join(', ');
-  const [gained, lost] = [onlyUnder(after, before), onlyUnder(before, after)];
+  const [had, has] = [before.policy.hierarchy.reach(held).set, after.policy.hierarchy.reach(held).set];
+  const onlyIn = (one: AuthoritySet, other: AuthoritySet): string =>
+    [...new Set(asked)].filter((name) => one.has(name) && !other.has(name)).join(', ');
+  const [gained, lost] = [onlyIn(has, had), onlyIn(had, has)];
   const edits = [gained && `now inherits ${gained}`, lost && `no longer inherits ${lost}`].filter(Boolean);
   return edits.length > 0 ? `${held.join(' + ')} ${edits.join(' and ')}` : '';
 }

@@ -13,7 +13,7 @@ const MOST_NAMES_TO_SUGGEST_FROM = 1000;
 export function unheldRoles(policy: Policy, { users, roles }: PolicyDocument): Finding[] {
   // With no users listed, holders come from elsewhere, and only the declared roles tell what they may hold.
   const direct = users.length > 0 ? users.flatMap((user) => user.roles ?? []) : roles.map(({ name }) => name);
-  const held = policy.hierarchy.reach([...direct, ANONYMOUS_AUTHORITY]).set;
+  const held = new Set(policy.hierarchy.reach([...direct, ANONYMOUS_AUTHORITY]).list);
   const reported = new Set<string>();
   const findings: Finding[] = [];
   for (const rule of policy.rules) {

@@ -1,3 +1,4 @@
+import type { AuthoritySet } from '../hierarchy.ts';
 import type { Syntax } from './syntax.ts';
 
 /** How the caller proved who they are. */
@@ -11,7 +12,7 @@ export interface ExpressionContext {
   /** Held directly, as Spring's `authentication.authorities` are. */
   readonly authorities: readonly string[];
   /** Held directly or by inheritance. */
-  readonly reachable: ReadonlySet<string>;
+  readonly reachable: AuthoritySet;
   readonly variables: Readonly<Record<string, string>>;
   readonly request: ExpressionRequest;
 }

@@ -1,0 +1,17 @@
+/** What things take on V8's heap, rounded up, for the caches that are bounded in bytes. */
+export const POINTER_BYTES = 8;
+/** Of a Set or a Map, whose table may be half empty. */
+export const ENTRY_BYTES = 48;
+
+const TEXT_HEADER_BYTES = 24;
+
+/** As if each character took two bytes, which all do once one of them is beyond Latin-1. */
+export function bytesOfText(text: string | undefined): number {
+  return text === undefined ? 0 : TEXT_HEADER_BYTES + 2 * text.length;
+}
+
+export function bytesOfTexts(texts: readonly string[]): number {
+  let bytes = 0;
+  for (const text of texts) bytes += POINTER_BYTES + bytesOfText(text);
+  return bytes;
+}
