@@ -12,6 +12,7 @@ import { memory } from './sections/memory.ts';
 import { peers } from './sections/peers.ts';
 import { proxies } from './sections/proxies.ts';
 import { reload } from './sections/reload.ts';
+import { roleSets } from './sections/role-sets.ts';
 import type { Section } from './sections/section.ts';
 import { start } from './sections/start.ts';
 
@@ -23,6 +24,7 @@ const SECTIONS: Record<string, Section> = {
   reload,
   start,
   memory,
+  'role-sets': roleSets,
   analysis,
 };
 

@@ -5,9 +5,10 @@ import { type CredentialKind, recordSightings } from '../store/credentials.ts';
 import { isUnavailable } from '../store/database.ts';
 import type { Queries } from '../store/schema.ts';
 import { SerialJob } from '../store/serial-job.ts';
-import type { CachedCredential } from './cached-credential.ts';
+import type { Activity } from './cached-credential.ts';
 
 const MAX_LAG_MS = 60_000;
+/** Each takes under 300 bytes, and holds nothing else of its credential. */
 const MAX_PENDING = 200_000;
 const BATCH = 1000;
 
@@ -20,7 +21,7 @@ export class ActivityWriter {
   readonly #clock: Clock;
   readonly #log: Logger;
   readonly #onGone: (hash: string) => void;
-  readonly #pending = new Map<string, CachedCredential>();
+  readonly #pending = new Map<string, Activity>();
   readonly #writer = new SerialJob(() => this.#writeDue());
   #timer: NodeJS.Timeout | undefined;
   #closing = false;
@@ -44,27 +45,27 @@ export class ActivityWriter {
     return this.#writer.run();
   }
 
-  seen(credential: CachedCredential, now: number): void {
-    if (now <= credential.lastSeen) return;
-    credential.lastSeen = now;
-    if (this.#pending.get(credential.hash) === credential || this.#pending.size >= MAX_PENDING) return;
-    this.#pending.set(credential.hash, credential);
+  seen(activity: Activity, now: number): void {
+    if (now <= activity.lastSeen) return;
+    activity.lastSeen = now;
+    if (this.#pending.get(activity.hash) === activity || this.#pending.size >= MAX_PENDING) return;
+    this.#pending.set(activity.hash, activity);
     // Close to the idle limit, another replica may be about to ask, and the next tick could be too late.
-    if (now - credential.storedSeen > credential.idleMs / 2) void this.#writer.run();
+    if (now - activity.storedSeen > activity.idleMs / 2) void this.#writer.run();
   }
 
   /** Gives a credential that was read afresh the sighting that is not yet written. */
-  carryOver(credential: CachedCredential): void {
-    const earlier = this.#pending.get(credential.hash);
-    if (earlier) this.seen(credential, earlier.lastSeen);
+  carryOver(activity: Activity): void {
+    const earlier = this.#pending.get(activity.hash);
+    if (earlier) this.seen(activity, earlier.lastSeen);
   }
 
   async #writeDue(): Promise<void> {
     const now = this.#clock();
-    const due: Record<CredentialKind, CachedCredential[]> = { session: [], token: [] };
-    for (const credential of this.#pending.values()) {
-      const lag = now - credential.storedSeen;
-      if (this.#closing || lag >= Math.min(MAX_LAG_MS, credential.idleMs / 4)) due[credential.kind].push(credential);
+    const due: Record<CredentialKind, Activity[]> = { session: [], token: [] };
+    for (const activity of this.#pending.values()) {
+      const lag = now - activity.storedSeen;
+      if (this.#closing || lag >= Math.min(MAX_LAG_MS, activity.idleMs / 4)) due[activity.kind].push(activity);
     }
     try {
       for (const kind of ['session', 'token'] as const) {
@@ -77,14 +78,14 @@ export class ActivityWriter {
     }
   }
 
-  async #write(kind: CredentialKind, credentials: readonly CachedCredential[]): Promise<void> {
-    const sightings = credentials.map((credential) => ({ credential, hash: credential.hash, at: credential.lastSeen }));
+  async #write(kind: CredentialKind, activities: readonly Activity[]): Promise<void> {
+    const sightings = activities.map((activity) => ({ activity, hash: activity.hash, at: activity.lastSeen }));
     const skipped = new Map((await recordSightings(this.#db, kind, sightings)).map((row) => [row.hash, row.exists]));
-    for (const { credential, hash, at } of sightings) {
+    for (const { activity, hash, at } of sightings) {
       const exists = skipped.get(hash);
       if (exists === true) continue;
       if (exists === false) this.#onGone(hash);
-      credential.storedSeen = at;
+      activity.storedSeen = at;
       if (exists === false || this.#pending.get(hash)?.lastSeen === at) this.#pending.delete(hash);
     }
   }

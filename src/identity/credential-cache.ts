@@ -1,28 +1,35 @@
 import { LRUCache } from 'lru-cache';
 import type { Change } from '../store/change-feed.ts';
-import type { CachedCredential } from './cached-credential.ts';
+import type { StoredCredential } from '../store/credentials.ts';
+import { CachedCredential } from './cached-credential.ts';
+import { CallerCache } from './caller-cache.ts';
 
-const MAX_CREDENTIALS = 150_000;
+const MAX_BYTES = 160 * 1024 * 1024;
+/** Each is a hash, so all are of one size. */
 const MAX_UNKNOWN = 10_000;
 const UNKNOWN_FOR_MS = 10_000;
 
 /** Credentials by token hash. Unknown hashes have their own space, so made-up tokens evict no real one. */
 export class CredentialCache {
-  readonly #byUser = new Map<number, Set<string>>();
-  readonly #known = new LRUCache<string, CachedCredential>({
-    // Not `max`, which would allocate room for all of them at start.
-    maxSize: MAX_CREDENTIALS,
-    sizeCalculation: () => 1,
-    dispose: ({ userId }, hash) => {
+  /** Most users have one credential here, and a set for each would be a quarter of the cache. */
+  readonly #byUser = new Map<number, string | Set<string>>();
+  readonly #known = new CallerCache<CachedCredential>(
+    MAX_BYTES,
+    (credential) => credential.bytes,
+    ({ userId, hash }) => {
       const hashes = this.#byUser.get(userId);
-      hashes?.delete(hash);
-      if (hashes?.size === 0) this.#byUser.delete(userId);
+      if (typeof hashes === 'object' && hashes.size > 1) hashes.delete(hash);
+      else this.#byUser.delete(userId);
     },
-  });
+  );
   readonly #unknown = new LRUCache<string, true>({ max: MAX_UNKNOWN, ttl: UNKNOWN_FOR_MS });
 
   get size(): number {
     return this.#known.size;
+  }
+
+  get bytes(): number {
+    return this.#known.bytes;
   }
 
   /** Null when the token is known not to exist, undefined when nothing is known. */
@@ -30,15 +37,19 @@ export class CredentialCache {
     return this.#known.get(hash) ?? (this.#unknown.has(hash) ? null : undefined);
   }
 
-  set(hash: string, credential: CachedCredential | null): void {
+  add(stored: StoredCredential, readAt: number): CachedCredential {
+    const { hash, userId } = stored;
     this.#known.delete(hash);
-    if (credential === null) {
-      this.#unknown.set(hash, true);
-      return;
-    }
-    this.#known.set(hash, credential);
-    const hashes = this.#byUser.get(credential.userId) ?? new Set();
-    this.#byUser.set(credential.userId, hashes.add(hash));
+    const credential = this.#known.add(hash, stored.roles, (roles) => new CachedCredential(stored, roles, readAt));
+    const others = this.#byUser.get(userId);
+    if (typeof others === 'object') others.add(hash);
+    else this.#byUser.set(userId, others === undefined ? hash : new Set([others, hash]));
+    return credential;
+  }
+
+  addUnknown(hash: string): void {
+    this.#known.delete(hash);
+    this.#unknown.set(hash, true);
   }
 
   /** Null forgets everything. */
@@ -51,13 +62,18 @@ export class CredentialCache {
     }
     for (const { kind, key } of changes) {
       if (kind === 'credential') this.#known.delete(key as string);
-      else if (kind === 'user') for (const hash of this.#byUser.get(Number(key)) ?? []) this.#known.delete(hash);
+      else if (kind === 'user') this.#forgetUser(Number(key));
     }
+  }
+
+  #forgetUser(userId: number): void {
+    const hashes = this.#byUser.get(userId) ?? [];
+    for (const hash of typeof hashes === 'string' ? [hashes] : hashes) this.#known.delete(hash);
   }
 }
 
 /** Whether `forget` would drop this credential. */
-export function isOutdatedBy(changes: readonly Change[] | null, { hash, userId }: CachedCredential): boolean {
+export function isOutdatedBy(changes: readonly Change[] | null, { hash, userId }: StoredCredential): boolean {
   return (
     changes === null ||
     changes.some(

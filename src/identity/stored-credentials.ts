@@ -1,5 +1,4 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { LRUCache } from 'lru-cache';
 import type { Logger } from 'pino';
 import { anonymousBecause } from '../decision/caller.ts';
 import { AntgateError } from '../policy/errors.ts';
@@ -19,7 +18,6 @@ const UNKNOWN = anonymousBecause('the token is unknown, or was revoked');
 const MALFORMED = anonymousBecause('the token is malformed');
 /** Each holds its request's headers, which at their limit come to 200 MiB for all. */
 const MAX_WAITING = 2048;
-const MAX_ROLE_SETS = 5000;
 const UNKNOWN_GAP_MS = 1;
 /** After a query that met an unknown token, so that a flood of them makes a hundred queries a second at most. */
 const REST_MS = 10;
@@ -31,7 +29,6 @@ export class StoredCredentials implements Subscriber {
   readonly #database: Database;
   readonly #clock: Clock;
   readonly #cache = new CredentialCache();
-  readonly #roleSets = new LRUCache<string, readonly string[]>({ max: MAX_ROLE_SETS });
   // One query at a time for all who wait, so a flood of made-up tokens takes one connection.
   readonly #reader = new SerialJob(() => this.#readWanted());
   readonly #unknownAnswers = new Pacer(UNKNOWN_GAP_MS);
@@ -48,6 +45,10 @@ export class StoredCredentials implements Subscriber {
 
   get cached(): number {
     return this.#cache.size;
+  }
+
+  get cachedBytes(): number {
+    return this.#cache.bytes;
   }
 
   /** Rejects when the token cannot be looked up, which is not the same as its being unknown. */
@@ -73,7 +74,7 @@ export class StoredCredentials implements Subscriber {
     if (credential === null) return UNKNOWN;
     const identity = credential.identityAt(now);
     // A remembered caller's requests are not recorded: they would make the sign-in count as full again.
-    if (identity.level === 'full') this.activity.seen(credential, now);
+    if (identity.level === 'full') this.activity.seen(credential.activity, now);
     return identity;
   }
 
@@ -100,27 +101,18 @@ export class StoredCredentials implements Subscriber {
     try {
       const found = new Map<string, CachedCredential>();
       for (const stored of await findCredentials(this.#database.lookups, [...hashes])) {
-        found.set(stored.hash, new CachedCredential(stored, this.#shared(stored.roles), readAt));
-      }
-      for (const hash of hashes) {
-        const credential = found.get(hash) ?? null;
-        if (credential) this.activity.carryOver(credential);
         // What changed while the query ran may answer those who asked before it, but must not be kept.
-        if (!credential || !changes.some((batch) => isOutdatedBy(batch, credential))) this.#cache.set(hash, credential);
+        const credential = changes.some((batch) => isOutdatedBy(batch, stored))
+          ? new CachedCredential(stored, stored.roles, readAt)
+          : this.#cache.add(stored, readAt);
+        this.activity.carryOver(credential.activity);
+        found.set(stored.hash, credential);
       }
+      for (const hash of hashes) if (!found.has(hash)) this.#cache.addUnknown(hash);
       if (found.size < hashes.size) this.#restUntil = performance.now() + REST_MS;
       return found;
     } finally {
       this.#changesDuringRead = null;
     }
-  }
-
-  /** Inheritance and headers are cached by the array, so callers with the same roles share one. */
-  #shared(roles: readonly string[]): readonly string[] {
-    const key = JSON.stringify(roles);
-    const known = this.#roleSets.get(key);
-    if (known) return known;
-    this.#roleSets.set(key, roles);
-    return roles;
   }
 }

@@ -15,3 +15,8 @@ export function bytesOfTexts(texts: readonly string[]): number {
   for (const text of texts) bytes += POINTER_BYTES + bytesOfText(text);
   return bytes;
 }
+
+/** V8 makes a part of a string a view of the whole, and so keeps the whole alive. Joining and cutting again copies it. */
+export function detached(text: string): string {
+  return ` ${text}`.slice(1);
+}

@@ -32,11 +32,14 @@ const milliseconds = (column: string) =>
   sql`round(extract(epoch from case when ${sql.ref(column)} > '9999-01-01' then '9999-01-01'
     when ${sql.ref(column)} < 'epoch' then 'epoch' else ${sql.ref(column)} end) * 1000)::float8`;
 
+/** A user's roles are read once, however many of the credentials are theirs. Those come in a row, and share the array. */
 export async function findCredentials(db: Queries, hashes: readonly string[]): Promise<StoredCredential[]> {
-  const { rows } = await sql<StoredCredential>`
+  const { rows } = await sql<Omit<StoredCredential, 'roles'> & { roles: string[] | null }>`
     select c.*, u.username, u.enabled, u.locked,
-      (select coalesce(json_agg(r.name order by r.name collate "C"), '[]')
-       from antgate.user_role ur join antgate.role r on r.id = ur.rid where ur.uid = u.id) as roles
+      case when row_number() over (partition by u.id) = 1 then
+        (select coalesce(json_agg(r.name order by r.name collate "C"), '[]')
+         from antgate.user_role ur join antgate.role r on r.id = ur.rid where ur.uid = u.id)
+      end as roles
     from (
       select 'session' as kind, id, token_hash as hash, uid as "userId", ${milliseconds('last_seen_at')} as "lastSeen",
         ${milliseconds('full_until')} as "fullUntil", idle_seconds * 1000::float8 as "idleMs",
@@ -47,7 +50,8 @@ export async function findCredentials(db: Queries, hashes: readonly string[]): P
         null, null, scope
       from antgate.api_token where token_hash = any(${hashes}::text[])
     ) c join antgate.user u on u.id = c."userId"`.execute(db);
-  return rows;
+  const rolesByUser = new Map(rows.flatMap(({ userId, roles }) => (roles ? [[userId, roles]] : [])));
+  return rows.map((row) => ({ ...row, roles: rolesByUser.get(row.userId) as string[] }));
 }
 
 const LAST_SEEN = {

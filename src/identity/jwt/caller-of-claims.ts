@@ -1,4 +1,5 @@
 import { anonymousBecause, type Caller } from '../../decision/caller.ts';
+import { detached } from '../../policy/footprint.ts';
 import { ADMIN_AUTHORITY, JWT_NAME_PREFIX, nameFault, roleNameFault, usernameFault } from '../../policy/names.ts';
 import type { Issuer } from './issuer.ts';
 
@@ -24,7 +25,9 @@ export function callerOfClaims(issuer: Issuer, claims: object): Caller {
 /** Only a mapping that names it gives the administrator's authority. */
 function passThrough({ unmappedPrefix }: Issuer, value: string): string[] {
   const authority = `${unmappedPrefix}${value}`;
-  return unmappedPrefix === null || authority === ADMIN_AUTHORITY || roleNameFault(authority) ? [] : [authority];
+  return unmappedPrefix === null || authority === ADMIN_AUTHORITY || roleNameFault(authority)
+    ? []
+    : [detached(authority)];
 }
 
 /** Only scopes are words. Some issuers write a list of one as text, and the group "Not Admins" is not "Admins". */

@@ -1,9 +1,10 @@
 import { decodeJwt, errors, type JWTPayload, type JWTVerifyOptions, type JWTVerifyResult, jwtVerify } from 'jose';
-import { LRUCache } from 'lru-cache';
 import type { Logger } from 'pino';
 import { anonymousBecause, type Caller } from '../../decision/caller.ts';
 import { AntgateError, messageOf } from '../../policy/errors.ts';
+import { bytesOfText } from '../../policy/footprint.ts';
 import type { Clock } from '../../store/clock.ts';
+import { CallerCache } from '../caller-cache.ts';
 import { hashToken } from '../opaque-token.ts';
 import { callerOfClaims } from './caller-of-claims.ts';
 import type { Issuer } from './issuer.ts';
@@ -21,15 +22,21 @@ interface Verified {
   readonly generation: number;
 }
 
-const MAX_CACHED = 50_000;
-/** Counted in the tokens' own lengths, which their callers' sizes follow. */
-const MAX_CACHED_CHARACTERS = 64 * 1024 * 1024;
+const MAX_CACHED_BYTES = 48 * 1024 * 1024;
+/** With the token's hash, and its places in the cache's tables. */
+const FIXED_BYTES = 400;
+/** While keys are fetched, each holds its request's headers. */
+const MAX_WAITING = 2048;
 const MAX_MESSAGE_LENGTH = 120;
 
 /** Turns a JWT from a configured issuer into a caller, verifying each token once. */
 export class JwtVerifier {
   readonly #byIssuer: ReadonlyMap<unknown, Trusted>;
-  readonly #verified = new LRUCache<string, Verified>({ max: MAX_CACHED, maxSize: MAX_CACHED_CHARACTERS });
+  readonly #verified = new CallerCache<Verified>(
+    MAX_CACHED_BYTES,
+    ({ caller }) => FIXED_BYTES + bytesOfText(caller.name ?? caller.refusedCredential),
+  );
+  #waiting = 0;
 
   constructor(issuers: readonly Issuer[], clock: Clock, log: Logger) {
     this.#byIssuer = new Map(
@@ -47,6 +54,9 @@ export class JwtVerifier {
   }
 
   async #verify(token: string, hash: string, { issuer, keys }: Trusted, now: number): Promise<Caller> {
+    if (this.#waiting >= MAX_WAITING)
+      throw new AntgateError('overloaded', `more than ${MAX_WAITING} JWTs are waiting to be verified`);
+    this.#waiting++;
     const { generation } = keys;
     try {
       const { payload: claims, protectedHeader } = await verify(token, keys, {
@@ -60,11 +70,18 @@ export class JwtVerifier {
       const misuse = misuseOf(protectedHeader.typ, claims);
       const caller = misuse ? anonymousBecause(`the JWT ${misuse}`) : callerOfClaims(issuer, claims);
       const until = ((claims.exp as number) + issuer.clockSkewSeconds) * 1000;
-      this.#verified.set(hash, { caller, until, keys, generation }, { size: token.length });
-      return caller;
+      const sharing = (authorities: readonly string[]) => ({
+        caller: { ...caller, authorities },
+        until,
+        keys,
+        generation,
+      });
+      return this.#verified.add(hash, caller.authorities, sharing).caller;
     } catch (error) {
       if (error instanceof AntgateError) throw error;
       return anonymousBecause(`the JWT ${describeFailure(error, keys)}`);
+    } finally {
+      this.#waiting--;
     }
   }
 }

@@ -79,6 +79,11 @@ export function createMetrics({
     [{}, feed.listenerLosses],
   ]);
   gauge('antgate_credential_cache_entries', 'Sessions and API tokens in memory.', () => credentials.cached);
+  gauge(
+    'antgate_credential_cache_bytes',
+    'Their estimated size, which is what is limited.',
+    () => credentials.cachedBytes,
+  );
   gauge('antgate_policy_revision', 'The revision in use.', () => livePolicy.lastLoaded?.revision ?? 0);
   gauge('antgate_policy_rules', 'Rules in the policy.', () => livePolicy.lastLoaded?.rules.length ?? 0);
   gauge(

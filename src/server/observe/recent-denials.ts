@@ -1,7 +1,8 @@
 import type { Decision } from '../../decision/decision.ts';
 import type { Scenario } from '../../policy/document.ts';
+import { bytesOfText } from '../../policy/footprint.ts';
 import type { Adapter, Check, CheckResult } from '../gate.ts';
-import { scenarioOf } from './scenario-of-check.ts';
+import { bytesOfScenario, scenarioOf } from './scenario-of-check.ts';
 
 export interface Denial extends Pick<Decision, 'reason' | 'rule' | 'revision'> {
   readonly at: string;
@@ -11,25 +12,31 @@ export interface Denial extends Pick<Decision, 'reason' | 'rule' | 'revision'> {
 }
 
 const KEPT = 200;
+const MAX_BYTES = 2 * 1024 * 1024;
 
 /** The last denials of this process alone. The decision log is the record of the whole fleet. */
 export class RecentDenials {
   // Not the checks themselves, whose headers the garbage collector would copy again and again.
-  readonly #ring: (Omit<Denial, 'at'> & { readonly at: number })[] = [];
-  #next = 0;
+  readonly #kept: (Omit<Denial, 'at'> & { readonly at: number; readonly bytes: number })[] = [];
+  #bytes = 0;
 
   readonly observe = (result: CheckResult): void => {
     if (result.status !== 401 && result.status !== 403) return;
     const { at, adapter, status } = result;
     const { reason, rule, revision } = result.decision;
-    this.#ring[this.#next] = { at, adapter, status, request: scenarioOf(result), reason, rule, revision };
-    this.#next = (this.#next + 1) % KEPT;
+    const request = scenarioOf(result);
+    // The rule's variables are parts of the URI, and keep all of it alive.
+    const bytes = bytesOfScenario(request) + (rule === null ? 0 : bytesOfText(result.request.uri));
+    this.#bytes += bytes;
+    while (this.#kept.length >= KEPT || (this.#bytes > MAX_BYTES && this.#kept.length > 0))
+      this.#bytes -= this.#kept.shift()?.bytes ?? 0;
+    this.#kept.push({ at, adapter, status, request, reason, rule, revision, bytes });
   };
 
   /** The newest first. */
   list(): Denial[] {
-    return [...this.#ring.slice(this.#next), ...this.#ring.slice(0, this.#next)]
-      .reverse()
-      .map((denial) => ({ ...denial, at: new Date(denial.at).toISOString() }));
+    return this.#kept
+      .toReversed()
+      .map(({ bytes: _, ...denial }) => ({ ...denial, at: new Date(denial.at).toISOString() }));
   }
 }

@@ -1,18 +1,38 @@
 import type { Scenario } from '../../policy/document.ts';
+import { bytesOfText, bytesOfTexts, detached } from '../../policy/footprint.ts';
+import { LIMITS } from '../../policy/limits.ts';
 import type { Check } from '../gate.ts';
 
-/** A check as a batch line, to be explained again. The query is left out, as queries often carry secrets. */
+/** Just past the limit, so that a URI that was refused for its length is refused again. */
+const MAX_PATH_LENGTH = LIMITS.uriBytes + 1;
+/** Far more than any real method, host or address has. */
+const MAX_WORD_LENGTH = 1024;
+
+/**
+ * A check as a batch line, to be explained again. The query is left out, as queries often carry secrets.
+ * It keeps nothing else of the request alive.
+ */
 export function scenarioOf({ request, caller }: Check): Scenario {
   const { name, level, authorities } = caller;
+  const { method, uri, host, ip } = request;
   const isKnown = name !== null && level !== 'anonymous';
-  const mark = request.uri.indexOf('?');
+  const mark = uri.indexOf('?');
   return {
-    method: request.method,
-    uri: mark < 0 ? request.uri : request.uri.slice(0, mark),
-    host: request.host ?? undefined,
-    ip: request.ip ?? undefined,
+    method: beginningOf(method, MAX_WORD_LENGTH),
+    uri: beginningOf(uri, Math.min(mark < 0 ? uri.length : mark, MAX_PATH_LENGTH)),
+    host: host === null ? undefined : beginningOf(host, MAX_WORD_LENGTH),
+    ip: ip === null ? undefined : beginningOf(ip, MAX_WORD_LENGTH),
     user: isKnown ? name : undefined,
     authorities: isKnown ? authorities : undefined,
     level: isKnown ? level : undefined,
   };
+}
+
+export function bytesOfScenario({ method, uri, host, ip, user, authorities = [] }: Scenario): number {
+  const ofRequest = bytesOfText(method) + bytesOfText(uri) + bytesOfText(host) + bytesOfText(ip);
+  return ofRequest + bytesOfText(user) + bytesOfTexts(authorities);
+}
+
+function beginningOf(text: string, length: number): string {
+  return detached(text.slice(0, length));
 }

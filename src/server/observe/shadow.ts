@@ -2,6 +2,8 @@ import type { Logger } from 'pino';
 import { decide } from '../../decision/decide.ts';
 import type { Decision } from '../../decision/decision.ts';
 import { messageOf } from '../../policy/errors.ts';
+import { bytesOfText, POINTER_BYTES } from '../../policy/footprint.ts';
+import { LIMITS } from '../../policy/limits.ts';
 import { type Candidate, loadCandidate } from '../../store/candidate.ts';
 import type { News, Subscriber } from '../../store/change-feed.ts';
 import type { Queries } from '../../store/schema.ts';
@@ -14,15 +16,18 @@ import {
   type ShadowCounts,
 } from '../../store/shadow-results.ts';
 import type { Check, CheckResult } from '../gate.ts';
-import { scenarioOf } from './scenario-of-check.ts';
+import { bytesOfScenario, scenarioOf } from './scenario-of-check.ts';
 
 interface Findings {
   readonly candidateId: string;
   readonly counts: ShadowCounts;
   readonly groups: Map<string, { count: number; latest: Disagreement }>;
+  exampleBytes: number;
 }
 
-const MAX_QUEUED = 1000;
+const MAX_QUEUED_BYTES = 32 * 1024 * 1024;
+/** Of the examples that wait to be stored. Past it, disagreements are counted and logged, but give no example. */
+const MAX_EXAMPLE_BYTES = 8 * 1024 * 1024;
 const noCounts = (): ShadowCounts => ({ agreed: 0, gains: 0, loses: 0, notJudged: 0 });
 
 /** Puts a sample of real checks to the candidate policy, after their answers have gone. */
@@ -36,6 +41,7 @@ export class Shadow implements Subscriber {
   #outdated = true;
   #loaded: Promise<void> | undefined;
   #queued: Check[] = [];
+  #queuedBytes = 0;
   #findings: Findings | null = null;
   #lastFailure = '';
 
@@ -68,12 +74,16 @@ export class Shadow implements Subscriber {
     const candidate = this.#candidate;
     if (candidate === null || result.status === 503 || Math.random() >= candidate.sampleRate) return;
     if (this.#queued.length === 0) setImmediate(() => this.#compareQueued(candidate));
-    if (this.#queued.length < MAX_QUEUED) this.#queued.push(result);
+    this.#queued.push(result);
+    this.#queuedBytes += bytesKeptBy(result);
+    // Comparing now delays a few answers; leaving checks out would skew the sample.
+    if (this.#queuedBytes > MAX_QUEUED_BYTES) this.#compareQueued(candidate);
   };
 
   #compareQueued(candidate: Candidate): void {
     const checks = this.#queued;
     this.#queued = [];
+    this.#queuedBytes = 0;
     try {
       for (const check of checks) this.#compare(candidate, check);
     } catch (error) {
@@ -83,8 +93,10 @@ export class Shadow implements Subscriber {
   }
 
   #compare({ id, policy }: Candidate, check: Check): void {
-    if (this.#findings?.candidateId !== id) this.#findings = { candidateId: id, counts: noCounts(), groups: new Map() };
-    const { counts, groups } = this.#findings;
+    if (this.#findings?.candidateId !== id)
+      this.#findings = { candidateId: id, counts: noCounts(), groups: new Map(), exampleBytes: 0 };
+    const findings = this.#findings;
+    const { counts, groups } = findings;
     // Compiled without plugins, so never a promise.
     const decision = decide(policy, check.request, check.caller) as Decision;
     const rule = decision.rule && policy.rules[decision.rule.position - 1];
@@ -106,8 +118,13 @@ export class Shadow implements Subscriber {
       effect,
       ...[latest.live, latest.candidate].flatMap(({ reason, rule }) => [reason, rule?.position]),
     ].join(' ');
-    const count = groups.get(key)?.count ?? 0;
-    if (count > 0 || groups.size < MAX_DISAGREEMENTS) groups.set(key, { count: count + 1, latest });
+    const known = groups.get(key);
+    const bytes =
+      findings.exampleBytes + bytesOfScenario(latest.example) - (known ? bytesOfScenario(known.latest.example) : 0);
+    if (known) known.count++;
+    if (bytes > MAX_EXAMPLE_BYTES || (!known && groups.size >= MAX_DISAGREEMENTS)) return;
+    groups.set(key, { count: known?.count ?? 1, latest });
+    findings.exampleBytes = bytes;
   }
 
   async #sync(): Promise<void> {
@@ -126,4 +143,9 @@ export class Shadow implements Subscriber {
 
 function answerOf({ decision, reason, rule }: Decision): ShadowAnswer {
   return { decision, reason, rule: rule && { position: rule.position, pattern: rule.pattern } };
+}
+
+/** A check does not tell how large its headers are, so they count as the most that they can be. */
+function bytesKeptBy({ request, decision }: Check): number {
+  return LIMITS.headerBytes + bytesOfText(request.uri) + decision.authorities.length * POINTER_BYTES;
 }
