@@ -11,6 +11,9 @@ import { readSnapshot } from './transaction.ts';
 
 export type StoredRule = RuleSource & { readonly id: number };
 
+/** A bulk loader can link a role that does not exist. Dropping that link could open the rule, so nobody holds it instead. */
+export const MISSING_ROLE = 'missing role, id ';
+
 const COMPILE_SLICE_MS = 4;
 
 /** Reads one snapshot and compiles it in slices, between which the event loop answers checks. */
@@ -72,11 +75,10 @@ type RuleRow = Omit<Schema['antgate.menu'], 'id' | 'position' | 'methods'> & { i
 
 /** The rules in policy order, a batch at a time. Needs a transaction. */
 export async function* readRules(trx: Queries): AsyncGenerator<StoredRule[]> {
-  // A bulk loader can link a role that does not exist. Dropping that link could open the rule, so nobody holds it instead.
   const query = sql<RuleRow & Record<'methods' | 'roles', string | null>>`
     select m.id, m.pattern, to_json(m.methods)::text as methods, m.host, m.access, m.strategy, m.label, named.roles
     from antgate.menu m left join (
-      select mr.mid, json_agg(coalesce(r.name, 'missing role, id ' || mr.rid))::text as roles
+      select mr.mid, json_agg(coalesce(r.name, ${sql.lit(MISSING_ROLE)} || mr.rid))::text as roles
       from antgate.menu_role mr left join antgate.role r on r.id = mr.rid group by mr.mid
     ) named on named.mid = m.id
     order by m.position nulls last, m.id`;

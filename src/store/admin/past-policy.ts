@@ -1,8 +1,9 @@
 import { AntgateError } from '../../policy/errors.ts';
 import { fieldError } from '../../policy/file/field.ts';
+import { remember } from '../../policy/remember.ts';
 import { DEFAULT_SETTINGS, type PolicySource, type Settings } from '../../policy/source.ts';
 import { sql } from '../kysely.ts';
-import { readRevision, ruleOfRow } from '../read-policy.ts';
+import { MISSING_ROLE, readRevision, ruleOfRow } from '../read-policy.ts';
 import type { Queries, Schema } from '../schema.ts';
 
 export interface RoleRow {
@@ -27,8 +28,7 @@ export async function readPastPolicy(trx: Queries, revision: number): Promise<Pa
   const names = new Map(roles.map(({ id, name }) => [id, name]));
   const links = new Map<number, string[]>();
   for (const { mid, rid } of await rowsOf<Schema['antgate.menu_role']>('menu_role', 'mid', 'rid')) {
-    const name = names.get(rid);
-    if (name !== undefined && !links.get(mid)?.push(name)) links.set(mid, [name]);
+    remember(links, mid, () => []).push(names.get(rid) ?? `${MISSING_ROLE}${rid}`);
   }
   const place = ({ position }: MenuRow): number => position ?? Number.POSITIVE_INFINITY;
   const rules = (await rowsOf<MenuRow>('menu', 'id'))
@@ -61,10 +61,18 @@ async function readRolesKeptSince(trx: Queries, revision: number): Promise<RoleR
 async function requireHistorySince(trx: Queries, revision: number): Promise<void> {
   const current = await readRevision(trx);
   if (revision > current) throw fieldError('to', 'bad_revision', `the latest revision is ${current}`);
-  const { rows } = await sql<{ known: number }>`
-    select count(distinct revision)::integer as known from antgate.audit where revision > ${revision}`.execute(trx);
-  if (rows[0]?.known !== current - revision) {
-    throw new AntgateError('history_incomplete', `the audit log no longer has every change since revision ${revision}`);
+  // The count is for what no trigger saw, such as a restore that left out the log.
+  const { rows } = await sql<{ known: number; earliest: number | null }>`
+    select count(distinct revision)::integer as known, (select reaches_back_to from antgate.history_state) as earliest
+    from antgate.audit where revision > ${revision}`.execute(trx);
+  const { known, earliest } = rows[0] as (typeof rows)[number];
+  const isCutOff = revision < (earliest ?? current);
+  if (isCutOff || known !== current - revision) {
+    const hint = isCutOff ? `; the earliest revision within reach is ${earliest ?? current}` : '';
+    throw new AntgateError(
+      'history_incomplete',
+      `the audit log no longer has every change since revision ${revision}${hint}`,
+    );
   }
 }
 

@@ -69,6 +69,7 @@ export async function writeHierarchy(
     'higher integer, lower integer',
     (r) => sql`insert into antgate.role_inheritance (higher, lower) select r.higher, r.lower from ${r}`,
   );
+  await bulk.grew('antgate.role_inheritance', added.length);
   return { added, removed };
 }
 
