@@ -4,6 +4,7 @@ import type { Clock } from './clock.ts';
 import type { Database } from './database.ts';
 import { sql } from './kysely.ts';
 import { SerialJob } from './serial-job.ts';
+import { catchUpSequences, IS_SUBSCRIBER, SUBSCRIBER_FAULT } from './subscription.ts';
 
 export interface Change {
   /** `user` is keyed by the user's id and `credential` by the token's hash. */
@@ -14,7 +15,7 @@ export interface Change {
 
 /** All that was committed between the previous poll and this one. */
 export interface News {
-  /** Taken before the poll, so nothing committed by then is missing. */
+  /** Taken before the poll, so nothing committed by then is missing. Endlessly old when the database is a copy. */
   readonly asOf: number;
   readonly revision: number;
   /** Null when changes may have been missed: forget everything. */
@@ -34,6 +35,7 @@ interface Poll {
   readonly snapshot: string;
   /** Differs after a crash, a failover or a restore, when transaction ids may have been used again. */
   readonly history: string;
+  readonly isSubscriber: boolean;
   readonly revision: number;
   readonly changes: Change[] | null;
 }
@@ -79,6 +81,11 @@ export class ChangeFeed {
     await (await this.#poller.run()).reloaded;
   }
 
+  /** Resolves when every credential that was revoked before this call is refused in this process. */
+  async forgetOutdated(): Promise<void> {
+    await this.#poller.run();
+  }
+
   /** Does not wait for reloads, so that compiling a large policy never holds up a revocation. */
   async #poll(): Promise<{ reloaded: Promise<unknown> }> {
     const asOf = this.#clock();
@@ -90,14 +97,23 @@ export class ChangeFeed {
     });
     if (this.#failing) this.#log.info('the database is back');
     this.#failing = false;
+    const wasSubscriber = last?.poll.isSubscriber ?? false;
+    if (poll.isSubscriber && !wasSubscriber)
+      this.#log.error(`refusing to decide from this database: ${SUBSCRIBER_FAULT}`);
+    if (wasSubscriber && !poll.isSubscriber) await catchUpSequences(this.#database.feed);
     this.#last = { poll, asOf };
 
     const changes = poll.changes ?? [];
     const complete =
       last?.poll.history === poll.history &&
+      wasSubscriber === poll.isSubscriber &&
       asOf - last.asOf < CHANGE_RETENTION_MS / 2 &&
       changes.length <= MAX_CHANGES_PER_POLL;
-    const news = { asOf, revision: poll.revision, changes: complete ? changes : null };
+    const news = {
+      asOf: poll.isSubscriber ? Number.NEGATIVE_INFINITY : asOf,
+      revision: poll.revision,
+      changes: complete ? changes : null,
+    };
     const reloaded = Promise.all(this.#subscribers.map((subscriber) => subscriber.receive(news)));
     // Subscribers log their own failures, and try again at the next poll.
     reloaded.catch(() => {});
@@ -107,7 +123,7 @@ export class ChangeFeed {
   /** A change is new when the previous snapshot could not see its transaction: it was still open, or not begun. */
   async #query(since: string | null): Promise<Poll> {
     const { rows } = await sql<Poll & { marked: boolean }>`
-      select pg_current_snapshot()::text as snapshot, revision, mark is not null as marked,
+      select pg_current_snapshot()::text as snapshot, revision, mark is not null as marked, ${IS_SUBSCRIBER} as "isSubscriber",
         concat_ws(' ', extract(epoch from pg_postmaster_start_time()), state.tableoid, mark) as history,
         (select json_agg(c) from (
           select distinct kind, key from antgate.change

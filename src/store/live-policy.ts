@@ -56,6 +56,7 @@ export class LivePolicy implements Subscriber {
 
   receive(news: News): Promise<void> {
     this.#news = news;
+    this.#confirmedAt = Math.min(this.#confirmedAt, news.asOf);
     if (news.changes === null) this.#distrusted = true;
     return this.#loader.run();
   }

@@ -2,13 +2,22 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { AntgateError } from '../policy/errors.ts';
 import { sql } from './kysely.ts';
 import type { Queries } from './schema.ts';
+import { catchUpSequences, refuseSubscriber } from './subscription.ts';
 
 const FOLDER = new URL('../../sql/', import.meta.url);
 /** "antgate" in ASCII. */
 const ADVISORY_LOCK = '27424518786937957';
 
-/** Applies the files of sql/ that the database lacks, all or none, and returns their names. */
+/** Makes the database fit to write to, and returns the names of the files of sql/ that it lacked. */
 export async function migrate(db: Queries): Promise<string[]> {
+  await refuseSubscriber(db);
+  const applied = await applyMissing(db);
+  await catchUpSequences(db);
+  return applied;
+}
+
+/** All or none. */
+async function applyMissing(db: Queries): Promise<string[]> {
   const files = readdirSync(FOLDER)
     .filter((name) => /^\d{3}-.*\.sql$/.test(name))
     .sort();
