@@ -3,11 +3,12 @@ import { AntgateError } from '../policy/errors.ts';
 import { type Field, fieldError, quote, readJson, withoutAbsent } from '../policy/file/field.ts';
 import { upperCaseMethod } from '../policy/file/read-rule.ts';
 import { nameFault } from '../policy/names.ts';
+import { parseTime } from '../policy/time.ts';
 import { listTokens, type TokenSummary } from '../store/admin/credentials.ts';
 import { readUser } from '../store/admin/users.ts';
 import { sql } from '../store/kysely.ts';
 import type { Queries } from '../store/schema.ts';
-import { writeAs } from '../store/transaction.ts';
+import { type Actor, writeWithoutQueueing } from '../store/transaction.ts';
 import { createToken, hashToken } from './opaque-token.ts';
 
 export interface TokenRequest {
@@ -17,7 +18,7 @@ export interface TokenRequest {
 }
 
 export interface TokenCreator {
-  readonly actor: string;
+  readonly actor: Actor;
   /** Whether the owner may be a person. Otherwise an administrator could act, unseen, under anyone's name. */
   readonly mayActAsOwner: boolean;
   readonly now: number;
@@ -27,7 +28,6 @@ export interface TokenCreator {
 const MAX_TOKENS_PER_USER = 100;
 const MAX_SCOPE_ENTRIES = 100;
 const LATEST_EXPIRY = Date.UTC(9999);
-const TIME_WITH_ZONE = /^(\d{4}-\d\d-\d\d)T\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[+-]\d\d:\d\d)$/;
 
 /** The secret is in the result, and nowhere else. */
 export async function issueToken(
@@ -42,7 +42,7 @@ export async function issueToken(
     scope: readScope(field.at('scope')),
   }));
   const token = createToken('token');
-  return writeAs(db, actor, async (trx) => {
+  return writeWithoutQueueing(db, actor, async (trx) => {
     await trx.selectFrom('antgate.user').select('id').where('id', '=', userId).forNoKeyUpdate().execute();
     const owner = await readUser(trx, userId);
     if (owner.hasPassword && !mayActAsOwner) {
@@ -65,10 +65,8 @@ export async function issueToken(
 }
 
 function readExpiry(field: Field, now: number): Date | undefined {
-  const [text = '', day] = TIME_WITH_ZONE.exec(field.text() ?? '') ?? [];
-  const time = Date.parse(text);
-  // Date.parse takes 31 February for a day in March.
-  if (Number.isNaN(time) || !new Date(day as string).toISOString().startsWith(day as string)) {
+  const time = parseTime(field.text() ?? '');
+  if (time === null) {
     return field.fail('bad_time', 'must be a time with its zone, such as 2031-01-31T00:00:00Z');
   }
   return time > now && time < LATEST_EXPIRY

@@ -1,9 +1,10 @@
 import { randomBytes } from 'node:crypto';
 import { ADMIN_AUTHORITY } from '../policy/names.ts';
+import { existingRoles } from '../store/admin/roles.ts';
 import { hasAdministrator } from '../store/administrators.ts';
 import { sql } from '../store/kysely.ts';
 import type { Queries } from '../store/schema.ts';
-import { lockPolicy, writeAs } from '../store/transaction.ts';
+import { lockPolicy, writeAs, writeWithoutQueueing } from '../store/transaction.ts';
 import { hashPassword } from './password.ts';
 import { liftThrottle } from './throttle.ts';
 
@@ -36,8 +37,7 @@ export async function ensureAdministrator(db: Queries, password: string): Promis
 /** The way back in: whatever state the first administrator is in, or if there is none, they can then sign in. */
 export async function resetAdministrator(db: Queries, actor: string, password: string): Promise<void> {
   const usable = { password: await hashPassword(password), enabled: true, locked: false };
-  await writeAs(db, actor, async (trx) => {
-    await lockPolicy(trx);
+  await writeWithoutQueueing(db, actor, async (trx) => {
     const { id } = await trx
       .insertInto('antgate.user')
       .values({ username: FIRST_ADMINISTRATOR, ...usable })
@@ -52,9 +52,11 @@ export async function resetAdministrator(db: Queries, actor: string, password: s
 }
 
 async function grantAdministration(trx: Queries, userId: number): Promise<void> {
-  await sql`insert into antgate.role (name, label) values (${ADMIN_AUTHORITY}, 'Manages antgate') on conflict do nothing`.execute(
-    trx,
-  );
+  // Even an insert that does nothing would wait for an open policy edit.
+  if (!(await existingRoles(trx, [ADMIN_AUTHORITY])).has(ADMIN_AUTHORITY)) {
+    await sql`insert into antgate.role (name, label) values (${ADMIN_AUTHORITY}, 'Manages antgate')
+      on conflict do nothing`.execute(trx);
+  }
   await sql`insert into antgate.user_role (uid, rid)
     select ${userId}, id from antgate.role where name = ${ADMIN_AUTHORITY} on conflict do nothing`.execute(trx);
 }

@@ -1,4 +1,4 @@
-/** The tables whose changes the audit log keeps. `menu` holds the rules, and `candidate` the shadow policy. */
+/** What the audit log keeps changes of. `menu` holds the rules, `candidate` the shadow policy; `history` is its own pruning. */
 export const ENTITIES = [
   'menu',
   'menu_role',
@@ -9,4 +9,5 @@ export const ENTITIES = [
   'user_role',
   'api_token',
   'candidate',
+  'history',
 ] as const;

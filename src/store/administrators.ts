@@ -2,33 +2,54 @@ import { AntgateError } from '../policy/errors.ts';
 import { ADMIN_AUTHORITY } from '../policy/names.ts';
 import { sql } from './kysely.ts';
 import type { Queries } from './schema.ts';
-import { lockPolicy } from './transaction.ts';
+import { takeTurnToCommit } from './transaction.ts';
+
+/** The ids of ANTGATE_ADMIN and of every role that inherits it. The subquery keeps each step an index look-up. */
+const GRANTING_ROLES = sql`array(
+  with recursive granting (id) as (
+    select id from antgate.role where name = ${ADMIN_AUTHORITY}
+    union
+    select unnest(array(select higher from antgate.role_inheritance where lower = granting.id)) from granting
+  )
+  select id from granting)`;
 
 /** Whether an enabled, unlocked user holds ANTGATE_ADMIN, directly or by inheritance. */
 export async function hasAdministrator(db: Queries, { withPassword = false } = {}): Promise<boolean> {
   const { rows } = await sql`
-    with recursive granting (id) as (
-      select id from antgate.role where name = ${ADMIN_AUTHORITY}
-      union
-      select i.higher from antgate.role_inheritance i join granting on i.lower = granting.id
-    )
-    select 1 as found from granting
-    join antgate.user_role ur on ur.rid = granting.id
-    join antgate.user u on u.id = ur.uid
-    where u.enabled and not u.locked and (u.password is not null or not ${withPassword}::boolean) limit 1`.execute(db);
+    select 1 as found from antgate.user_role ur join antgate.user u on u.id = ur.uid
+    where ur.rid = any(${GRANTING_ROLES})
+      and u.enabled and not u.locked and (u.password is not null or not ${withPassword}::boolean) limit 1`.execute(db);
   return rows.length > 0;
 }
 
+/** What the holder of a session or an API token may do now, by the database and not by any cache. */
+export async function readStanding(
+  db: Queries,
+  credentialId: string,
+  now: number,
+): Promise<'shut_out' | 'user' | 'administrator'> {
+  const { rows } = await sql<{ administrator: boolean }>`
+    select exists (select from antgate.user_role where uid = u.id and rid = any(${GRANTING_ROLES})) as administrator
+    from (
+      select uid, full_until as ends_at from antgate.session where id = ${credentialId}
+      union all
+      select uid, expires_at from antgate.api_token where id = ${credentialId}
+    ) c join antgate.user u on u.id = c.uid
+    where u.enabled and not u.locked and c.ends_at > to_timestamp(${now}::float8 / 1000)`.execute(db);
+  if (!rows[0]) return 'shut_out';
+  return rows[0].administrator ? 'administrator' : 'user';
+}
+
 /**
- * Runs `write` inside the caller's transaction, and throws if it took away the last administrator.
+ * Runs `write` as the last thing in the caller's transaction, and throws if it took away the last administrator.
  * A service account is no successor to one who can sign in: its tokens expire, and cannot make new ones.
- * The lock keeps two writers from each removing one of the last two.
+ * Taking turns keeps two writers from each removing one of the last two.
  */
 export async function keepingAnAdministrator<Result>(trx: Queries, write: () => Promise<Result>): Promise<Result> {
-  await lockPolicy(trx);
   const withPassword = await hasAdministrator(trx, { withPassword: true });
   const hadOne = withPassword || (await hasAdministrator(trx));
   const result = await write();
+  await takeTurnToCommit(trx);
   if (hadOne && !(await hasAdministrator(trx, { withPassword }))) {
     throw new AntgateError(
       'last_administrator',

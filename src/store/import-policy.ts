@@ -13,10 +13,10 @@ import { type SettingChange, writeSettings } from './import/write-settings.ts';
 import { type UserChanges, type UserOptions, writeUsers } from './import/write-users.ts';
 import { readRevision } from './read-policy.ts';
 import type { Queries } from './schema.ts';
-import { lockPolicy, writeAs } from './transaction.ts';
+import { type Actor, lockPolicy, writeAs } from './transaction.ts';
 
 export interface ImportOptions extends UserOptions {
-  readonly actor: string;
+  readonly actor: Actor;
   /** For the document's tests. */
   readonly beans?: CompileOptions['beans'];
   readonly dryRun?: boolean | undefined;
@@ -95,12 +95,20 @@ export async function importPolicy(
   const { actor, beans, digest, dryRun = false, expectedRevision } = options;
   if (document.tests.length > 0) requirePassed(await runPolicyTests(compilePolicy(document, { beans }), document));
   const warnings = passwordWarnings(document.users);
+  const skipped = (revision: number): ImportReport => ({
+    skipped: true,
+    dryRun,
+    revision,
+    ...NO_CHANGES,
+    warnings: [],
+  });
+  // Asked first without the lock, so that a replica can start while a long policy edit is open.
+  const state = await db.selectFrom('antgate.policy_state').selectAll().executeTakeFirstOrThrow();
+  if (state.imported_digest === digest) return skipped(state.revision);
   try {
     return await writeAs(db, actor, async (trx) => {
       const revision = await lockPolicy(trx, expectedRevision);
-      if (digest !== undefined && !(await replaceDigest(trx, digest))) {
-        return { skipped: true, dryRun, revision, ...NO_CHANGES, warnings: [] };
-      }
+      if (digest !== undefined && !(await replaceDigest(trx, digest))) return skipped(revision);
       const changes = await applyDocument(new BulkWriter(trx, options.onProgress), document, options);
       const report = { skipped: false, dryRun, revision, ...changes, warnings };
       if (dryRun) throw new DryRunEnd(report);
@@ -116,7 +124,8 @@ export async function importPolicy(
  * Replaces the settings, hierarchy and rules inside the caller's transaction, and leaves users alone. It takes the
  * policy lock and keeps the last administrator, but stores the rules as they are, broken ones too.
  */
-export function applyPolicySource(trx: Queries, { settings, hierarchy, rules }: PolicySource): Promise<Changes> {
+export async function applyPolicySource(trx: Queries, { settings, hierarchy, rules }: PolicySource): Promise<Changes> {
+  await lockPolicy(trx);
   return applyDocument(new BulkWriter(trx), { settings, hierarchy, rules, roles: [], users: [], tests: [] }, {});
 }
 

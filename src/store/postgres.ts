@@ -42,6 +42,7 @@ export function openPostgres(url: string): Database {
   let listening: PostgresListener | undefined;
   return {
     ...pools,
+    takesTurns: false,
     listen(listener) {
       listening = new PostgresListener(config, listener);
     },

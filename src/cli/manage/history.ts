@@ -1,9 +1,9 @@
-import type { Entity, HistoryEntry, RevisionSummary } from '../../server/admin/schemas/history.ts';
+import type { Entity, HistoryEntry, Pruning, RevisionSummary } from '../../server/admin/schemas/history.ts';
 import type { WriteReport } from '../../server/admin/schemas/transfer.ts';
 import { formatWriteReport } from '../transfer/format-write-report.ts';
 import { type Listing, type ListOptions, listPage } from './list-page.ts';
 import { type EditOptions, previewEdit } from './preview-edit.ts';
-import { runManaging } from './run-managing.ts';
+import { type ManageOptions, runManaging } from './run-managing.ts';
 import { formatTime } from './table.ts';
 
 const ENTITY_NAMES: Readonly<Record<Entity, string>> = {
@@ -16,6 +16,7 @@ const ENTITY_NAMES: Readonly<Record<Entity, string>> = {
   user_role: "user's role",
   api_token: 'token',
   candidate: 'candidate',
+  history: 'history',
 };
 
 const ENTRIES: Listing<HistoryEntry> = {
@@ -56,6 +57,19 @@ export function rollBack(to: number, options: EditOptions): Promise<void> {
     const query = { revision: options.ifRevision };
     const answer = await api.call<WriteReport>('POST', '/rollback', { query, json: { to } });
     return { answer, text: formatWriteReport(answer, 'Rolled back') };
+  });
+}
+
+export function prune(options: ManageOptions & { before: string; dryRun?: boolean }): Promise<void> {
+  const { before, dryRun } = options;
+  return runManaging(options, async (api) => {
+    const answer = await api.call<Pruning>('DELETE', '/history', { query: { before, dryRun } });
+    const { removed, earliestRevision } = answer;
+    const entries = `${removed} ${removed === 1 ? 'entry' : 'entries'}`;
+    const text = dryRun
+      ? `Would remove ${entries}. The earliest revision to roll back to would be ${earliestRevision}.`
+      : `Removed ${entries}. The earliest revision to roll back to is ${earliestRevision}.`;
+    return { answer, text };
   });
 }
 

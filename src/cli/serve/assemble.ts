@@ -88,8 +88,7 @@ export async function assemble(
   addHealthRoutes(app, readiness, { tallies, livePolicy, feed, credentials, shadow, sink, clock });
   addSignInRoutes(app, { sessions, gate, site, proxies, tallies, log });
   addMeRoutes(app, { gate, site, proxies });
-  const catchUp = (): Promise<void> => feed.catchUp();
-  addAdminApi(app, { db: database.main, gate, site, proxies, passwords, beans, recentDenials, catchUp, clock, log });
+  addAdminApi(app, { database, feed, gate, site, proxies, passwords, beans, recentDenials, clock, log });
   addConsoleRoutes(app, site);
   await app.ready();
   return { app, http, answers, readiness, feed, credentials, shadow };

@@ -88,6 +88,7 @@ export const entities = translated({
   user_role: ["User's role", '用户的角色'],
   api_token: ['API token', 'API 令牌'],
   candidate: ['Shadow candidate', '候选策略'],
+  history: ['History', '历史记录'],
 });
 
 export const edits = translated({

@@ -5,17 +5,17 @@ import { AntgateError } from '../../policy/errors.ts';
 import { normalizeHost } from '../../policy/host.ts';
 import { ADMIN_AUTHORITY } from '../../policy/names.ts';
 import type { Pattern } from '../../policy/pattern/pattern.ts';
+import { readStanding } from '../../store/administrators.ts';
+import { type Author, takeTurnToCommit } from '../../store/transaction.ts';
 import { HttpError } from '../http/http-error.ts';
 import { presentedBy, refuseCrossSite, visitorOf } from '../http/visitor.ts';
-import type { AdminParts } from './admin-api.ts';
-import type { Operator } from './backend.ts';
+import type { AdminParts, Operator } from './backend.ts';
+
+type Part = 'account' | 'admin';
 
 /** Throws unless the caller may use this part of the API. No rule is asked, so none can lock administrators out. */
-export async function admit(
-  request: FastifyRequest,
-  part: 'account' | 'admin',
-  { gate, proxies, site }: AdminParts,
-): Promise<Operator> {
+export async function admit(request: FastifyRequest, part: Part, parts: AdminParts): Promise<Operator> {
+  const { gate, proxies, site } = parts;
   const visitor = visitorOf(request, proxies);
   if (request.method !== 'GET' && request.method !== 'HEAD') refuseCrossSite(request, visitor);
   const caller = await gate.identify(presentedBy(request));
@@ -26,9 +26,34 @@ export async function admit(
   if (part === 'account') {
     if (!caller.credential) throw new HttpError(403, 'no_account', 'a caller from a JWT has no account here');
   } else if (!gate.policy().hierarchy.reach(caller.authorities, caller.neverInherits).set.has(ADMIN_AUTHORITY)) {
-    throw new HttpError(403, 'forbidden', `this needs the authority ${ADMIN_AUTHORITY}`);
+    throw notAdministrator();
   }
-  return { actor: caller.name, credential: caller.credential };
+  const { name, credential } = caller;
+  // A JWT can only expire, or lose its key, and neither is in the database.
+  const confirm = credential
+    ? confirmInDatabase(credential.id, part, parts)
+    : async () => void (await admit(request, part, parts));
+  return { actor: { name, confirm }, credential };
+}
+
+/** A write may wait or run for minutes, and counts only if its author still stands when it commits. */
+function confirmInDatabase(credentialId: string, part: Part, { database, clock }: AdminParts): Author['confirm'] {
+  return async (trx, moment) => {
+    if (moment === 'commit') {
+      if (database.takesTurns) return;
+      await takeTurnToCommit(trx);
+    }
+    // The last look is from outside the transaction, which may itself have unlocked or demoted its author.
+    const standing = await readStanding(moment === 'begin' ? trx : database.lookups, credentialId, clock());
+    if (standing === 'shut_out') {
+      throw new AntgateError('unauthenticated', 'your access ended before the write was made; sign in again');
+    }
+    if (part === 'admin' && standing !== 'administrator') throw notAdministrator();
+  };
+}
+
+function notAdministrator(): AntgateError {
+  return new AntgateError('forbidden', `this needs the authority ${ADMIN_AUTHORITY}`);
 }
 
 /** Otherwise a token could outlive its own expiry or revocation, and leave its scope. */

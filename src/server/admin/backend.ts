@@ -1,15 +1,36 @@
 import type { FastifyRequest } from 'fastify';
+import type { Logger } from 'pino';
 import type { Identity } from '../../identity/identity.ts';
+import type { PasswordCheck } from '../../identity/password-check.ts';
+import type { Beans } from '../../policy/plugin.ts';
 import type { CompileOptions, Policy } from '../../policy/policy.ts';
+import type { ChangeFeed } from '../../store/change-feed.ts';
 import type { Clock } from '../../store/clock.ts';
-import type { Queries } from '../../store/schema.ts';
-import type { Denial } from '../observe/recent-denials.ts';
-import type { RunJob } from './jobs/jobs.ts';
+import type { Database } from '../../store/database.ts';
+import type { Author } from '../../store/transaction.ts';
+import type { TrustedProxies } from '../client-address.ts';
+import type { Gate } from '../gate.ts';
+import type { Denial, RecentDenials } from '../observe/recent-denials.ts';
+import type { Site } from '../site.ts';
+import type { JobInput, JobName } from './jobs/jobs.ts';
+
+/** What a server gives its admin API. */
+export interface AdminParts {
+  readonly database: Database;
+  readonly feed: ChangeFeed;
+  readonly gate: Gate;
+  readonly site: Site;
+  readonly proxies: TrustedProxies;
+  readonly passwords: PasswordCheck;
+  readonly beans: Beans;
+  readonly recentDenials: RecentDenials;
+  readonly clock: Clock;
+  readonly log: Logger;
+}
 
 /** Whoever a request acts for. */
 export interface Operator {
-  /** The name in the audit log. */
-  readonly actor: string;
+  readonly actor: Author;
   readonly credential?: Identity['credential'];
   /** True for a command that has the database itself, and so could do anything without the API. */
   readonly ownsDatabase?: boolean;
@@ -21,13 +42,19 @@ export interface Operator {
  * against a database. So each operation, with its checks and its messages, is written once.
  */
 export interface Backend {
-  readonly db: Queries;
+  readonly database: Database;
   readonly beans: CompileOptions['beans'];
   readonly clock: Clock;
   /** Of a request that has been admitted. */
   operatorOf(request: FastifyRequest): Operator;
   /** With all that was committed before the call. */
   policy(): Promise<Policy>;
-  readonly runJob: RunJob;
+  /** Resolves to the answer's body. `signal` abandons the job. */
+  runJob<Name extends JobName>(
+    request: FastifyRequest,
+    name: Name,
+    input: JobInput<Name>,
+    signal?: AbortSignal,
+  ): Promise<string>;
   denials(): readonly Denial[];
 }

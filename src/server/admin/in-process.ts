@@ -2,15 +2,15 @@ import type { InjectOptions } from 'fastify';
 import { pino } from 'pino';
 import { runPolicyTests } from '../../decision/policy-tests.ts';
 import { type CompileOptions, compilePolicy } from '../../policy/policy.ts';
+import type { Database } from '../../store/database.ts';
 import type { ImportProgress } from '../../store/import/bulk-writer.ts';
 import { loadPolicy } from '../../store/read-policy.ts';
-import type { Queries } from '../../store/schema.ts';
 import { addAdminRoutes, createAdminApp } from './admin-app.ts';
 import type { JobContext } from './jobs/job-context.ts';
 import { runJob } from './jobs/jobs.ts';
 
 export interface InProcessOptions {
-  readonly db: Queries;
+  readonly database: Database;
   /** Whom the audit log credits. Nobody is asked for a credential: whoever has the database can do anything. */
   readonly actor: string;
   readonly beans?: CompileOptions['beans'];
@@ -25,25 +25,26 @@ export interface AdminRequest {
 
 /** The admin routes, less those of an account, behind a function shaped like `fetch`. A path is such as `/rules?limit=5`. */
 export async function inProcessAdminApi({
-  db,
+  database,
   actor,
   beans,
   onProgress,
 }: InProcessOptions): Promise<(path: string, request?: AdminRequest) => Promise<Response>> {
   const context: JobContext = {
-    db,
+    db: database.main,
+    actor,
     beans,
     onProgress,
     runTests: (document) => runPolicyTests(compilePolicy(document, { beans }), document),
   };
   const app = createAdminApp(pino({ level: 'error' }, process.stderr));
   addAdminRoutes(app, {
-    db,
+    database,
     beans,
     clock: Date.now,
-    operatorOf: () => ({ actor, ownsDatabase: true }),
-    policy: () => loadPolicy(db, { beans }),
-    runJob: (name, input) => runJob(context, name, input),
+    operatorOf: () => ({ actor: { name: actor }, ownsDatabase: true }),
+    policy: () => loadPolicy(database.main, { beans }),
+    runJob: (_request, name, input) => runJob(context, name, input),
     denials: () => [],
   });
   await app.ready();

@@ -2,9 +2,12 @@ import { AntgateError, type Problem } from '../../policy/errors.ts';
 import { HttpError } from '../http/http-error.ts';
 
 const STATUSES = new Map([
+  ['unauthenticated', 401],
+  ['forbidden', 403],
   ['token_not_allowed', 403],
   ['not_found', 404],
   ['no_candidate', 404],
+  ['conflict', 409],
   ['stale_revision', 409],
   ['stale_version', 409],
   ['already_exists', 409],

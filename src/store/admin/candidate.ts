@@ -5,18 +5,18 @@ import { sql } from '../kysely.ts';
 import { readRevision } from '../read-policy.ts';
 import type { Queries } from '../schema.ts';
 import { readShadowResults, type ShadowResults } from '../shadow-results.ts';
-import { lockPolicy, writeAs } from '../transaction.ts';
+import { type Actor, lockPolicy, writeAs } from '../transaction.ts';
 import { type Editor, editPolicy, readAtRevision } from './edit-policy.ts';
 
 /** Replaces any candidate, and its results. */
-export function storeCandidate(db: Queries, actor: string, source: PolicySource, sampleRate: number): Promise<void> {
+export function storeCandidate(db: Queries, actor: Actor, source: PolicySource, sampleRate: number): Promise<void> {
   const { settings, hierarchy } = source;
   const rules = source.rules.map(({ id: _id, ...rule }) => rule);
   return writeAs(db, actor, async (trx) => {
     const revision = await lockPolicy(trx);
     await discardCandidate(trx);
     await sql`insert into antgate.candidate (policy, sample_rate, base_revision, created_by)
-      values (${JSON.stringify({ settings, hierarchy, rules })}::text::jsonb, ${sampleRate}, ${revision}, ${actor})`.execute(
+      values (${JSON.stringify({ settings, hierarchy, rules })}::text::jsonb, ${sampleRate}, ${revision}, antgate.actor())`.execute(
       trx,
     );
   });

@@ -2,7 +2,7 @@ import type { TokenScopeSource } from '../../decision/token-scope.ts';
 import { sql } from '../kysely.ts';
 import type { Queries } from '../schema.ts';
 import { SESSION_END } from '../sweep.ts';
-import { writeAs } from '../transaction.ts';
+import { type Actor, writeWithoutQueueing } from '../transaction.ts';
 import { notFound } from './not-found.ts';
 import { equals, isoTime, type Page, type Paging, readPage } from './paging.ts';
 
@@ -69,11 +69,11 @@ export function listTokens(db: Queries, query: CredentialQuery): Promise<Page<To
 /** With a `userId`, another user's credential is not found. */
 export function revokeCredential(
   db: Queries,
-  actor: string,
+  actor: Actor,
   kind: 'session' | 'api_token',
   { id, userId }: CredentialFilter & { id: string },
 ): Promise<{ removed: number }> {
-  return writeAs(db, actor, async (trx) => {
+  return writeWithoutQueueing(db, actor, async (trx) => {
     const { rows } = await sql`delete from ${sql.table(`antgate.${kind}`)}
       where id = ${id} and ${equals('uid', userId) ?? sql`true`} returning 1`.execute(trx);
     return rows.length > 0 ? { removed: 1 } : notFound(kind === 'session' ? kind : 'API token', id);
@@ -81,8 +81,10 @@ export function revokeCredential(
 }
 
 /** Counts those that were still live. */
-export async function endSessions(db: Queries, userId: number, keptId = ''): Promise<{ removed: number }> {
-  const { rows } = await sql<{ live: boolean }>`delete from antgate.session
-    where uid = ${userId} and id::text <> ${keptId} returning ${SESSION_END} > now() as live`.execute(db);
-  return { removed: rows.filter(({ live }) => live).length };
+export function endSessions(db: Queries, actor: Actor, userId: number, keptId = ''): Promise<{ removed: number }> {
+  return writeWithoutQueueing(db, actor, async (trx) => {
+    const { rows } = await sql<{ live: boolean }>`delete from antgate.session
+      where uid = ${userId} and id::text <> ${keptId} returning ${SESSION_END} > now() as live`.execute(trx);
+    return { removed: rows.filter(({ live }) => live).length };
+  });
 }

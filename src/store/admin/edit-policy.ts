@@ -5,10 +5,10 @@ import { type RoleIds, writeHierarchy, writeRoles } from '../import/write-roles.
 import { writeSettings } from '../import/write-settings.ts';
 import { readHierarchy, readRevision, readSettings } from '../read-policy.ts';
 import type { Queries } from '../schema.ts';
-import { lockPolicy, readSnapshot, writeAs } from '../transaction.ts';
+import { type Actor, lockPolicy, readSnapshot, writeAs } from '../transaction.ts';
 
 export interface Editor {
-  readonly actor: string;
+  readonly actor: Actor;
   /** The revision that the editor saw. With none, the edit is unconditional. */
   readonly revision?: number | undefined;
 }

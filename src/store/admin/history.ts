@@ -28,6 +28,7 @@ const ACTION = sql`case when before is null then 'added' when after is null then
 const SUBJECT = sql`case entity
   when 'role_inheritance' then concat_ws(' > ', ${column('higher_role')}, ${column('lower_role')})
   when 'settings' then coalesce((select string_agg(key, ', ') from jsonb_each(after) where value <> before->key), '')
+  when 'history' then format('%s entries before %s', before->>'entries', before->>'before')
   else concat_ws(': ', ${sql.join(['pattern', 'username', 'role', 'name'].map(column))}) end`;
 const SEARCHED = sql`concat_ws(' ', actor, ${SUBJECT}, before->>'pattern', ${column('label')})`;
 

@@ -6,10 +6,10 @@ import { keepingAnAdministrator } from '../administrators.ts';
 import { sql } from '../kysely.ts';
 import type { Queries } from '../schema.ts';
 import { SESSION_END } from '../sweep.ts';
-import { lockPolicy, tellTriggers, writeAs } from '../transaction.ts';
+import { type Actor, lockPolicy, tellTriggers, writeWithoutQueueing } from '../transaction.ts';
 import { notFound } from './not-found.ts';
 import { equals, type Page, type Paging, readPage } from './paging.ts';
-import { setRoles } from './roles.ts';
+import { existingRoles, setRoles } from './roles.ts';
 
 /** All that may be told of a user. */
 export interface UserSummary {
@@ -25,11 +25,12 @@ export interface UserSummary {
 }
 
 export interface UserEditor {
-  readonly actor: string;
+  readonly actor: Actor;
   /** The version that the editor saw. With none, the edit is unconditional. */
   readonly version?: string | undefined;
   /** The editor's own session, which outlives a password that it sets. */
   readonly sessionId?: string | undefined;
+  readonly userId?: number | undefined;
 }
 
 /** What is left out stays. `password` is a stored form, or null for none. */
@@ -64,11 +65,9 @@ export async function readUser(db: Queries, id: number): Promise<UserSummary> {
   return (await listUsers(db, { id })).items[0] ?? notFound('user', id);
 }
 
-export function addUser(db: Queries, actor: string, username: string, user: UserEdit): Promise<UserSummary> {
+export function addUser(db: Queries, actor: Actor, username: string, user: UserEdit): Promise<UserSummary> {
   const { password, enabled, locked, roles = [] } = user;
-  return writeAs(db, actor, async (trx) => {
-    // It may create roles, and every writer takes this lock before any user's row.
-    await lockPolicy(trx);
+  return writeWithoutQueueing(db, actor, async (trx) => {
     const added = await trx
       .insertInto('antgate.user')
       .values({ username, password, enabled, locked })
@@ -76,38 +75,40 @@ export function addUser(db: Queries, actor: string, username: string, user: User
       .returning('id')
       .executeTakeFirst();
     if (!added) throw fieldError('username', 'already_exists', `there is already a user ${quote(username)}`);
-    await setRoles(trx, 'user', added.id, roles);
+    await setRolesOfUser(trx, added.id, roles);
     return readUser(trx, added.id);
   });
 }
 
 export function changeUser(db: Queries, editor: UserEditor, id: number, edit: UserEdit): Promise<UserSummary> {
   const { password, enabled, locked, roles } = edit;
-  return editUser(db, editor, id, async (trx) => {
-    if (editor.sessionId) await tellTriggers(trx, 'keep_session', editor.sessionId);
-    await trx.updateTable('antgate.user').set({ id, password, enabled, locked }).where('id', '=', id).execute();
-    if (roles) await setRoles(trx, 'user', id, roles);
-    return readUser(trx, id);
-  });
+  const shutOut = { password, enabled: enabled === false ? false : undefined, locked: locked || undefined };
+  const revokeRoles = (held: readonly string[]): UserEdit => ({ roles: held.filter((role) => roles?.includes(role)) });
+  // Only a grant can have to wait for a policy edit: one that has changed the role, or any when the role is new.
+  const takingAway = roles ? [() => shutOut, revokeRoles] : [];
+  return editUser(db, editor, id, (trx) => writeEdit(trx, editor, id, edit), takingAway);
 }
 
 export function deleteUser(db: Queries, editor: UserEditor, id: number): Promise<void> {
-  return editUser(db, editor, id, async (trx) => {
+  const write = async (trx: Queries): Promise<void> => {
     // These go before their user, so that the audit log can still say whose they were.
     await trx.deleteFrom('antgate.user_role').where('uid', '=', id).execute();
     await trx.deleteFrom('antgate.api_token').where('uid', '=', id).execute();
     await trx.deleteFrom('antgate.user').where('id', '=', id).execute();
-  });
+  };
+  // An open import that has given them a role keeps their row from being deleted, but not from being locked.
+  return editUser(db, editor, id, write, [() => ({ locked: true })]);
 }
 
 /** A user's own change, of the stored form that was just verified. Returns how many other sessions it ended. */
 export function replacePassword(
   db: Queries,
-  { id, username, password: verified }: { id: number; username: string; password: string },
+  actor: Actor,
+  { id, password: verified }: { id: number; password: string },
   password: string,
   sessionId: string,
 ): Promise<number> {
-  return writeAs(db, username, async (trx) => {
+  return writeWithoutQueueing(db, actor, async (trx) => {
     const { sessions } = await readUser(trx, id);
     await tellTriggers(trx, 'keep_session', sessionId);
     const update = trx
@@ -122,22 +123,49 @@ export function replacePassword(
   });
 }
 
+/** When `write` has to wait for another transaction, each of `takingAway` is made at once, and stays if it then fails. */
 function editUser<Result>(
   db: Queries,
-  { actor, version }: UserEditor,
+  editor: UserEditor,
   id: number,
   write: (trx: Queries) => Promise<Result>,
+  takingAway: readonly ((held: readonly string[]) => UserEdit)[],
 ): Promise<Result> {
-  return writeAs(db, actor, (trx) =>
-    keepingAnAdministrator(trx, async () => {
-      await trx.selectFrom('antgate.user').select('id').where('id', '=', id).forUpdate().execute();
-      const user = await readUser(trx, id);
-      if (version !== undefined && version !== user.version) {
-        throw new AntgateError('stale_version', `${quote(user.username)} was changed meanwhile; read the user again`);
-      }
-      return write(trx);
-    }),
-  );
+  let { version } = editor;
+  const guarded =
+    <Value>(step: (trx: Queries, user: UserSummary) => Promise<Value>) =>
+    (trx: Queries) =>
+      keepingAnAdministrator(trx, async () => {
+        await trx.selectFrom('antgate.user').select('id').where('id', '=', id).forNoKeyUpdate().execute();
+        const user = await readUser(trx, id);
+        if (version !== undefined && version !== user.version) {
+          throw new AntgateError('stale_version', `${quote(user.username)} was changed meanwhile; read the user again`);
+        }
+        return step(trx, user);
+      });
+  return writeWithoutQueueing(db, editor.actor, guarded(write), async () => {
+    // An editor who shut themselves out half way could not finish.
+    for (const part of editor.userId === id ? [] : takingAway) {
+      const step = guarded((trx, { roles }) => writeEdit(trx, editor, id, part(roles)));
+      const changed = await writeWithoutQueueing(db, editor.actor, step);
+      version &&= changed.version;
+    }
+  });
+}
+
+async function writeEdit(trx: Queries, { sessionId }: UserEditor, id: number, edit: UserEdit): Promise<UserSummary> {
+  const { password, enabled, locked, roles } = edit;
+  if (sessionId) await tellTriggers(trx, 'keep_session', sessionId);
+  await trx.updateTable('antgate.user').set({ id, password, enabled, locked }).where('id', '=', id).execute();
+  if (roles) await setRolesOfUser(trx, id, roles);
+  return readUser(trx, id);
+}
+
+/** Naming a role creates it, and only that is an edit to the policy. */
+async function setRolesOfUser(trx: Queries, id: number, roles: readonly string[]): Promise<void> {
+  const known = await existingRoles(trx, roles);
+  if (roles.some((role) => !known.has(role))) await lockPolicy(trx);
+  await setRoles(trx, 'user', id, roles);
 }
 
 /** Nothing of the password's hash goes into it. */

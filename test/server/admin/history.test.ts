@@ -212,7 +212,7 @@ describeWithPrograms('history, rollback and policy files', POSTGRES, () => {
     const database = await openDatabase({ kind: 'postgres', url: antgate.databaseUrl });
     const steps = [];
     const api = await inProcessAdminApi({
-      db: database.main,
+      database,
       actor: 'cli:ops',
       onProgress: ({ step }) => steps.push(step),
     });

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { wholeNumber } from '../../options.ts';
+import { seconds, wholeNumber } from '../../options.ts';
 import { commandGroup, editingPolicy, MAX_INTEGER, paged } from './command-group.ts';
 
 const work = () => import('../../manage/history.ts');
@@ -17,5 +17,17 @@ export function addHistoryCommands(program: Command): void {
     editingPolicy(add('rollback', 'restore the settings, hierarchy and rules of a revision', '12 --dry-run', '12'))
       .argument('<revision>', 'the revision to return to', revision)
       .action(async (to, options) => (await work()).rollBack(to, options));
+    add('prune', 'delete the oldest changes, in whole revisions', '--before 365d --dry-run', '--before 2026-01-01')
+      .requiredOption(
+        '--before <when>',
+        'a date (UTC), a time with its zone, an age such as 90d, or a revision',
+        ageAsTime,
+      )
+      .option('--dry-run', 'count them, and delete nothing')
+      .action(async (options) => (await work()).prune(options));
   });
+}
+
+function ageAsTime(text: string): string {
+  return /^\d+[smhd]$/.test(text) ? new Date(Date.now() - seconds(text) * 1000).toISOString() : text;
 }

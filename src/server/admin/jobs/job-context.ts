@@ -3,10 +3,13 @@ import type { PolicyDocument } from '../../../policy/document.ts';
 import type { CompileOptions } from '../../../policy/policy.ts';
 import type { ImportProgress } from '../../../store/import/bulk-writer.ts';
 import type { Queries } from '../../../store/schema.ts';
+import type { Actor } from '../../../store/transaction.ts';
 
 /** All that a job may use, on whichever thread it runs. */
 export interface JobContext {
   readonly db: Queries;
+  /** Of whatever the job writes. */
+  readonly actor: Actor;
   /** To compile against, and never to call. */
   readonly beans: CompileOptions['beans'];
   /** With the real plugin. */

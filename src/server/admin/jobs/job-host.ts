@@ -6,9 +6,15 @@ import type { RuleSource } from '../../../policy/source.ts';
 import { CompiledQuery } from '../../../store/kysely.ts';
 import { addInSlices } from '../../../store/read-policy.ts';
 import type { Queries } from '../../../store/schema.ts';
+import type { Author, Moment } from '../../../store/transaction.ts';
 
 /** Copying a message holds the thread, so long lists travel in parts of this many. */
 export const ITEMS_PER_MESSAGE = 2000;
+
+interface Lease {
+  readonly connection: Queries;
+  release(): void;
+}
 
 /**
  * What the main thread does for one job on a worker, one call at a time. It alone has the plugin and the database:
@@ -17,13 +23,15 @@ export const ITEMS_PER_MESSAGE = 2000;
 export class JobHost {
   readonly #db: Queries;
   readonly #beans: Beans;
-  #lease: Promise<{ connection: Queries; release(): void }> | null = null;
+  readonly #author: Author;
+  #lease: Promise<Lease> | null = null;
   #rows: unknown[] = [];
   #builder: PolicyBuilder | null = null;
 
-  constructor(db: Queries, beans: Beans) {
+  constructor(db: Queries, beans: Beans, author: Author) {
     this.#db = db;
     this.#beans = beans;
+    this.#author = author;
   }
 
   /** Takes a connection at the first query, and keeps it until `release`. Call `moreRows` while there are `more`. */
@@ -42,6 +50,12 @@ export class JobHost {
 
   async moreRows(): Promise<{ rows: unknown[]; more: boolean }> {
     return { rows: this.#rows.splice(0, ITEMS_PER_MESSAGE), more: this.#rows.length > 0 };
+  }
+
+  /** Inside the job's transaction. */
+  async confirmAuthor(moment: Moment): Promise<void> {
+    const { connection } = await (this.#lease as Promise<Lease>);
+    await this.#author.confirm?.(connection, moment);
   }
 
   async release(): Promise<void> {

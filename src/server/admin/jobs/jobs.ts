@@ -19,9 +19,6 @@ const JOBS = {
 export type JobName = keyof typeof JOBS;
 export type JobInput<Name extends JobName> = Parameters<(typeof JOBS)[Name]>[1];
 
-/** Resolves to the answer's body. `signal` abandons the job. */
-export type RunJob = <Name extends JobName>(name: Name, input: JobInput<Name>, signal?: AbortSignal) => Promise<string>;
-
 /** The result is text, so that a large one costs the thread that sends it no more than a copy. */
 export async function runJob<Name extends JobName>(
   context: JobContext,

@@ -2,7 +2,7 @@ import type { PolicyDocument } from '../../../policy/document.ts';
 import { readPolicyFile } from '../../../policy/file/read-policy-file.ts';
 import { type PolicyFormat, writePolicyFile } from '../../../policy/file/write-policy-file.ts';
 import { promoteCandidate, readCandidate, readShadow, storeCandidate } from '../../../store/admin/candidate.ts';
-import { type Editor, editPolicy } from '../../../store/admin/edit-policy.ts';
+import { editPolicy } from '../../../store/admin/edit-policy.ts';
 import { rollBack } from '../../../store/admin/rollback.ts';
 import { exportPolicy } from '../../../store/export-policy.ts';
 import { type ImportOptions, importPolicy, requirePassed } from '../../../store/import-policy.ts';
@@ -12,9 +12,10 @@ import type { JobContext } from './job-context.ts';
 
 export async function importFile(
   context: JobContext,
-  { file, ...options }: { file: Uint8Array } & Omit<ImportOptions, 'beans' | 'onProgress'>,
+  { file, ...options }: { file: Uint8Array } & Omit<ImportOptions, 'actor' | 'beans' | 'onProgress'>,
 ): Promise<ImportReport> {
-  return importPolicy(context.db, await readTested(context, file), { ...options, onProgress: context.onProgress });
+  const { db, actor, onProgress } = context;
+  return importPolicy(db, await readTested(context, file), { ...options, actor, onProgress });
 }
 
 export async function exportFile(
@@ -24,15 +25,18 @@ export async function exportFile(
   return writePolicyFile(await exportPolicy(db, { passwords }), format);
 }
 
-export function rollBackTo({ db }: JobContext, { to, ...editor }: Editor & { to: number }): Promise<WriteReport> {
-  return editPolicy(db, editor, (trx) => rollBack(trx, to));
+export function rollBackTo(
+  { db, actor }: JobContext,
+  { to, revision }: { to: number; revision?: number | undefined },
+): Promise<WriteReport> {
+  return editPolicy(db, { actor, revision }, (trx) => rollBack(trx, to));
 }
 
 export async function storeCandidateFile(
   context: JobContext,
-  { file, actor, sampleRate }: { file: Uint8Array; actor: string; sampleRate: number },
+  { file, sampleRate }: { file: Uint8Array; sampleRate: number },
 ): Promise<ShadowAnswer> {
-  await storeCandidate(context.db, actor, await readTested(context, file), sampleRate);
+  await storeCandidate(context.db, context.actor, await readTested(context, file), sampleRate);
   return readShadow(context.db);
 }
 
@@ -42,8 +46,8 @@ export async function exportCandidate({ db }: JobContext, { format }: { format: 
 }
 
 export function promote(
-  { db }: JobContext,
-  { actor, revision, ...promotion }: Promotion & { actor: string; revision?: number },
+  { db, actor }: JobContext,
+  { revision, ...promotion }: Promotion & { revision?: number },
 ): Promise<WriteReport> {
   return promoteCandidate(db, { actor, revision }, promotion);
 }

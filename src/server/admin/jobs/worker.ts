@@ -18,10 +18,11 @@ type Ask = <Call extends HostCall>(
 ) => Promise<Awaited<ReturnType<JobHost[Call]>>>;
 
 /** The entry point of a worker thread. */
-export default function work({ name, input, plugin, port }: WorkerTask): Promise<Outcome<string>> {
+export default function work({ name, input, actor, plugin, port }: WorkerTask): Promise<Outcome<string>> {
   const ask = connectTo(port);
   const context: JobContext = {
     db: databaseThrough(ask),
+    actor: { name: actor, confirm: (_trx, moment) => ask('confirmAuthor', moment) },
     beans: inertBeans(plugin),
     runTests: (document) =>
       Object.keys(plugin).length > 0

@@ -8,8 +8,7 @@ import { HttpError } from '../../http/http-error.ts';
 import { visitorOf } from '../../http/visitor.ts';
 import { passwordRefusal, refuseLongPassword } from '../../sign-in/sign-in-routes.ts';
 import { refuseToken } from '../access.ts';
-import type { AdminParts } from '../admin-api.ts';
-import type { Backend, Operator } from '../backend.ts';
+import type { AdminParts, Backend, Operator } from '../backend.ts';
 import { PageQuery, Removed, UuidParams } from '../schemas/common.ts';
 import { CreatedToken, NewToken, SessionPage, TokenPage } from '../schemas/credentials.ts';
 import { Account, PasswordChange } from '../schemas/users.ts';
@@ -18,7 +17,8 @@ import { creation, route } from './route.ts';
 
 /** What any local user may do, to their own account alone. */
 export function addAccountRoutes(app: App, backend: Backend, { gate, passwords, proxies }: AdminParts): void {
-  const { db } = backend;
+  // Not an administrators' pool, which any user could then fill.
+  const db = backend.database.signIns;
   const list = { querystring: PageQuery };
   const one = { params: UuidParams };
   const ownerOf = (request: FastifyRequest): { userId: number; currentId: string } => {
@@ -41,13 +41,19 @@ export function addAccountRoutes(app: App, backend: Backend, { gate, passwords, 
       refuseToken(operator, 'change a password');
       refuseLongPassword(newPassword, 'newPassword');
       const { ip } = visitorOf(request, proxies);
-      const result = await passwords.verify({ username: operator.actor, password: currentPassword, ip });
+      const result = await passwords.verify({ username: operator.actor.name, password: currentPassword, ip });
       if (result.outcome === 'throttled') throw passwordRefusal(result, reply);
       // Not 401, which would tell a client that its session is over.
       if (result.outcome !== 'verified')
         throw new HttpError(403, 'wrong_password', 'currentPassword is wrong', { field: 'currentPassword' });
       return {
-        removed: await replacePassword(db, result.account, await hashPassword(newPassword), ownerOf(request).currentId),
+        removed: await replacePassword(
+          db,
+          operator.actor,
+          result.account,
+          await hashPassword(newPassword),
+          ownerOf(request).currentId,
+        ),
       };
     },
   );
@@ -58,7 +64,7 @@ export function addAccountRoutes(app: App, backend: Backend, { gate, passwords, 
 
   app.delete('/account/sessions', route('endOtherSessions', "End the caller's other sessions", Removed), (request) => {
     const { userId, currentId } = ownerOf(request);
-    return endSessions(db, userId, currentId);
+    return endSessions(db, backend.operatorOf(request).actor, userId, currentId);
   });
 
   app.delete(
@@ -75,7 +81,7 @@ export function addAccountRoutes(app: App, backend: Backend, { gate, passwords, 
   app.post(
     '/account/tokens',
     creation('createOwnToken', 'Create an API token', CreatedToken, { body: NewToken }),
-    (request) => createToken(backend, request, ownerOf(request).userId),
+    (request) => createToken(db, backend, request, ownerOf(request).userId),
   );
 
   app.delete(

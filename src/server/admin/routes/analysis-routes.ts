@@ -5,8 +5,8 @@ import { sendText, untilClientLeaves } from './answers.ts';
 import { question, route } from './route.ts';
 
 export function addAnalysisRoutes(app: App, { runJob }: Backend): void {
-  app.get('/lint', route('lint', 'Mistakes in the live policy', LintAnswer), (_request, reply) =>
-    sendText(reply, runJob('lintLive', {}, untilClientLeaves(reply))),
+  app.get('/lint', route('lint', 'Mistakes in the live policy', LintAnswer), (request, reply) =>
+    sendText(reply, runJob(request, 'lintLive', {}, untilClientLeaves(reply))),
   );
 
   app.post(
@@ -15,7 +15,9 @@ export function addAnalysisRoutes(app: App, { runJob }: Backend): void {
       querystring: PreviewQuery,
       body: PendingEdit,
     }),
-    ({ body, query }, reply) =>
-      sendText(reply, runJob('previewEdit', { edit: body, lint: query.lint ?? false }, untilClientLeaves(reply))),
+    (request, reply) => {
+      const input = { edit: request.body, lint: request.query.lint ?? false };
+      return sendText(reply, runJob(request, 'previewEdit', input, untilClientLeaves(reply)));
+    },
   );
 }

@@ -1,12 +1,19 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { Rule as CompiledRule } from '../../../policy/rule.ts';
-import type { Editor } from '../../../store/admin/edit-policy.ts';
+import { editPolicy } from '../../../store/admin/edit-policy.ts';
 import type { Page, Paging } from '../../../store/admin/paging.ts';
+import type { Queries } from '../../../store/schema.ts';
 import type { Backend } from '../backend.ts';
 import type { Rule } from '../schemas/rules.ts';
 
-export function editorOf(backend: Backend, request: FastifyRequest & { query: { revision?: number } }): Editor {
-  return { actor: backend.operatorOf(request).actor, revision: request.query.revision };
+/** `editPolicy` for a request, which may name the revision that it saw. */
+export function editFor<Result extends object>(
+  backend: Backend,
+  request: FastifyRequest & { query: { revision?: number } },
+  write: (trx: Queries) => Promise<Result>,
+): Promise<Result & { revision: number }> {
+  const editor = { actor: backend.operatorOf(request).actor, revision: request.query.revision };
+  return editPolicy(backend.database.policyEdits, editor, write);
 }
 
 export function describeRule({ id, position, source, problems }: CompiledRule): Rule {

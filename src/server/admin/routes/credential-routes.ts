@@ -2,6 +2,7 @@ import type { FastifyRequest } from 'fastify';
 import { issueToken } from '../../../identity/api-tokens.ts';
 import { endSessions, listSessions, listTokens, revokeCredential } from '../../../store/admin/credentials.ts';
 import { readUser } from '../../../store/admin/users.ts';
+import type { Queries } from '../../../store/schema.ts';
 import type { App } from '../../http/fastify-app.ts';
 import { refuseToken } from '../access.ts';
 import type { Backend } from '../backend.ts';
@@ -10,7 +11,7 @@ import { CreatedToken, CredentialQuery, NewToken, SessionPage, TokenPage } from 
 import { creation, route } from './route.ts';
 
 export function addCredentialRoutes(app: App, backend: Backend): void {
-  const { db } = backend;
+  const db = backend.database.access;
   const list = { querystring: CredentialQuery };
   const currentIdOf = (request: FastifyRequest): string | undefined => backend.operatorOf(request).credential?.id;
 
@@ -25,7 +26,7 @@ export function addCredentialRoutes(app: App, backend: Backend): void {
   app.delete(
     '/users/:id/sessions',
     route('endUserSessions', "End all of a user's sessions", Removed, { params: IdParams }),
-    async ({ params }) => endSessions(db, (await readUser(db, params.id)).id),
+    async (request) => endSessions(db, backend.operatorOf(request).actor, (await readUser(db, request.params.id)).id),
   );
 
   app.get('/tokens', route('listTokens', 'API tokens, the newest first', TokenPage, list), (request) =>
@@ -42,11 +43,12 @@ export function addCredentialRoutes(app: App, backend: Backend): void {
       params: IdParams,
       body: NewToken,
     }),
-    (request) => createToken(backend, request, request.params.id),
+    (request) => createToken(db, backend, request, request.params.id),
   );
 }
 
 export function createToken(
+  db: Queries,
   backend: Backend,
   request: FastifyRequest & { body: NewToken },
   userId: number,
@@ -54,5 +56,5 @@ export function createToken(
   const operator = backend.operatorOf(request);
   refuseToken(operator, 'create tokens');
   const mayActAsOwner = operator.ownsDatabase ?? operator.credential?.userId === userId;
-  return issueToken(backend.db, { actor: operator.actor, mayActAsOwner, now: backend.clock() }, userId, request.body);
+  return issueToken(db, { actor: operator.actor, mayActAsOwner, now: backend.clock() }, userId, request.body);
 }

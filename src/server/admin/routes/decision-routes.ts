@@ -15,7 +15,7 @@ import { question, route } from './route.ts';
 import { pageOfRules } from './rule-routes.ts';
 
 export function addDecisionRoutes(app: App, backend: Backend): void {
-  const { db } = backend;
+  const db = backend.database.main;
 
   // A question and not a check, so it stays out of the log, the metrics and the shadow.
   app.post(
@@ -53,7 +53,8 @@ export function addDecisionRoutes(app: App, backend: Backend): void {
   app.get(
     '/matrix',
     route('getMatrix', 'Whom each rule admits', Matrix, { querystring: MatrixQuery }),
-    async ({ query }, reply) => {
+    async (request, reply) => {
+      const { query } = request;
       const stored = requirementOf(await listRoleNames(db)).authorities;
       const roles = query.roles?.split(',').filter((name) => name !== '') ?? stored.slice(0, MAX_MATRIX_ROLES);
       if (roles.length > MAX_MATRIX_ROLES)
@@ -62,7 +63,7 @@ export function addDecisionRoutes(app: App, backend: Backend): void {
       const { revision, settings, inheritances: hierarchy } = policy;
       const { items: rules, total } = pageOfRules(policy, query);
       const input = { revision, roles, totalRoles: stored.length, total, settings, hierarchy, rules };
-      await sendText(reply, backend.runJob('matrixRows', input, untilClientLeaves(reply)));
+      await sendText(reply, backend.runJob(request, 'matrixRows', input, untilClientLeaves(reply)));
     },
   );
 }

@@ -1,20 +1,34 @@
+import { fieldError } from '../../../policy/file/field.ts';
+import { parseTime } from '../../../policy/time.ts';
 import { readAtRevision } from '../../../store/admin/edit-policy.ts';
 import { listHistory, listRevisions } from '../../../store/admin/history.ts';
+import { pruneHistory } from '../../../store/admin/prune-history.ts';
 import type { App } from '../../http/fastify-app.ts';
 import type { Backend } from '../backend.ts';
 import { PageQuery, RevisionQuery } from '../schemas/common.ts';
-import { HistoryPage, HistoryQuery, RevisionPage, Rollback } from '../schemas/history.ts';
+import { HistoryPage, HistoryQuery, PruneQuery, Pruning, RevisionPage, Rollback } from '../schemas/history.ts';
 import { WriteReport } from '../schemas/transfer.ts';
-import { editorOf, sendText } from './answers.ts';
+import { editFor, sendText } from './answers.ts';
 import { route } from './route.ts';
 
+const CLOCK_SKEW_MS = 60_000;
+
 export function addHistoryRoutes(app: App, backend: Backend): void {
-  const { db } = backend;
+  const db = backend.database.main;
 
   app.get(
     '/history',
     route('listHistory', 'The audit log, the newest first', HistoryPage, { querystring: HistoryQuery }),
     ({ query }) => listHistory(db, query),
+  );
+
+  app.delete(
+    '/history',
+    route('pruneHistory', 'Delete the oldest entries, in whole revisions', Pruning, { querystring: PruneQuery }),
+    (request) => {
+      const before = readCutOff(request.query.before, backend.clock());
+      return editFor(backend, request, (trx) => pruneHistory(trx, before, request.query.dryRun ?? false));
+    },
   );
 
   app.get(
@@ -29,7 +43,17 @@ export function addHistoryRoutes(app: App, backend: Backend): void {
       querystring: RevisionQuery,
       body: Rollback,
     }),
-    (request, reply) =>
-      sendText(reply, backend.runJob('rollBackTo', { ...editorOf(backend, request), to: request.body.to })),
+    (request, reply) => sendText(reply, backend.runJob(request, 'rollBackTo', { ...request.query, ...request.body })),
   );
+}
+
+function readCutOff(text: string, now: number): Date | number {
+  if (/^\d{1,9}$/.test(text)) return Number(text);
+  const time = parseTime(text.includes('T') ? text : `${text}T00:00Z`);
+  if (time === null || time < 0) {
+    throw fieldError('before', 'bad_time', 'must be a date such as 2026-01-31, a time with its zone, or a revision');
+  }
+  // A mistyped year would delete everything. A client's clock may be a little ahead.
+  if (time > now + CLOCK_SKEW_MS) throw fieldError('before', 'bad_time', 'must not be in the future');
+  return new Date(time);
 }

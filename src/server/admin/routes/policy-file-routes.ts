@@ -33,12 +33,12 @@ export function addPolicyFileRoutes(root: App, backend: Backend): void {
       '/import',
       route('import', 'Import a policy file', ImportReport, { ...upload, querystring: ImportQuery }),
       (request, reply) => {
-        const { actor, credential } = backend.operatorOf(request);
+        const { credential } = backend.operatorOf(request);
         const { revision: expectedRevision, ...options } = request.query;
         const refusePasswords = credential?.kind === 'token';
         return sendText(
           reply,
-          runJob('importFile', { ...options, file: fileOf(request), actor, expectedRevision, refusePasswords }),
+          runJob(request, 'importFile', { ...options, file: fileOf(request), expectedRevision, refusePasswords }),
         );
       },
     );
@@ -52,7 +52,12 @@ export function addPolicyFileRoutes(root: App, backend: Backend): void {
       (request, reply) =>
         sendText(
           reply,
-          runJob('diffFile', { file: fileOf(request), lint: request.query.lint ?? false }, untilClientLeaves(reply)),
+          runJob(
+            request,
+            'diffFile',
+            { file: fileOf(request), lint: request.query.lint ?? false },
+            untilClientLeaves(reply),
+          ),
         ),
     );
 
@@ -63,18 +68,17 @@ export function addPolicyFileRoutes(root: App, backend: Backend): void {
         querystring: CandidateQuery,
       }),
       (request, reply) => {
-        const { actor } = backend.operatorOf(request);
         const { sampleRate = 1 } = request.query;
-        return sendText(reply, runJob('storeCandidateFile', { file: fileOf(request), actor, sampleRate }));
+        return sendText(reply, runJob(request, 'storeCandidateFile', { file: fileOf(request), sampleRate }));
       },
     );
 
     app.get(
       '/export',
       route('export', 'The policy and the users, as a file', PolicyFile, { ...download, querystring: ExportQuery }),
-      ({ query }, reply) => {
-        const { format = 'yaml', passwords = false } = query;
-        return sendText(reply, runJob('exportFile', { format, passwords }, untilClientLeaves(reply)), format);
+      (request, reply) => {
+        const { format = 'yaml', passwords = false } = request.query;
+        return sendText(reply, runJob(request, 'exportFile', { format, passwords }, untilClientLeaves(reply)), format);
       },
     );
 
@@ -84,9 +88,9 @@ export function addPolicyFileRoutes(root: App, backend: Backend): void {
         ...download,
         querystring: CandidateExportQuery,
       }),
-      ({ query }, reply) => {
-        const { format = 'yaml' } = query;
-        return sendText(reply, runJob('exportCandidate', { format }, untilClientLeaves(reply)), format);
+      (request, reply) => {
+        const { format = 'yaml' } = request.query;
+        return sendText(reply, runJob(request, 'exportCandidate', { format }, untilClientLeaves(reply)), format);
       },
     );
   });

@@ -1,7 +1,6 @@
 import { readHierarchyJson } from '../../../policy/file/read-roles.ts';
 import {
   changeSettings,
-  editPolicy,
   readAtRevision,
   replaceHierarchy,
   rolesOfHierarchy,
@@ -22,11 +21,11 @@ import {
   SettingsAnswer,
   SettingsPatch,
 } from '../schemas/policy.ts';
-import { editorOf } from './answers.ts';
+import { editFor } from './answers.ts';
 import { creation, route } from './route.ts';
 
 export function addPolicyRoutes(app: App, backend: Backend): void {
-  const { db } = backend;
+  const db = backend.database.main;
   const edit = { querystring: RevisionQuery };
 
   app.get('/settings', route('getSettings', 'The settings', SettingsAnswer), () =>
@@ -36,7 +35,7 @@ export function addPolicyRoutes(app: App, backend: Backend): void {
   app.patch(
     '/settings',
     route('changeSettings', 'Change the settings that are given', SettingsAnswer, { ...edit, body: SettingsPatch }),
-    (request) => editPolicy(db, editorOf(backend, request), (trx) => changeSettings(trx, request.body)),
+    (request) => editFor(backend, request, (trx) => changeSettings(trx, request.body)),
   );
 
   app.get('/hierarchy', route('getHierarchy', 'The hierarchy', HierarchyAnswer), () =>
@@ -49,7 +48,7 @@ export function addPolicyRoutes(app: App, backend: Backend): void {
     async (request) => {
       const steps = request.body.hierarchy;
       const hierarchy = readHierarchyJson(steps, await existingRoles(db, rolesOfHierarchy(steps)));
-      return editPolicy(db, editorOf(backend, request), (trx) => replaceHierarchy(trx, hierarchy));
+      return editFor(backend, request, (trx) => replaceHierarchy(trx, hierarchy));
     },
   );
 
@@ -58,19 +57,18 @@ export function addPolicyRoutes(app: App, backend: Backend): void {
   );
 
   app.post('/roles', creation('addRole', 'Add a role', RoleAnswer, { ...edit, body: NewRole }), (request) =>
-    editPolicy(db, editorOf(backend, request), (trx) => addRole(trx, request.body.name, request.body.label ?? null)),
+    editFor(backend, request, (trx) => addRole(trx, request.body.name, request.body.label ?? null)),
   );
 
   app.patch(
     '/roles/:id',
     route('labelRole', "Change a role's label", RoleAnswer, { ...edit, params: IdParams, body: RolePatch }),
-    (request) =>
-      editPolicy(db, editorOf(backend, request), (trx) => labelRole(trx, request.params.id, request.body.label)),
+    (request) => editFor(backend, request, (trx) => labelRole(trx, request.params.id, request.body.label)),
   );
 
   app.delete(
     '/roles/:id',
     route('deleteRole', 'Delete a role that no rule lists', RevisionAnswer, { ...edit, params: IdParams }),
-    (request) => editPolicy(db, editorOf(backend, request), (trx) => deleteRole(trx, request.params.id)),
+    (request) => editFor(backend, request, (trx) => deleteRole(trx, request.params.id)),
   );
 }

@@ -50,6 +50,11 @@ export function isWrite({ method, routeOptions }: FastifyRequest): boolean {
   return method !== 'GET' && method !== 'HEAD' && !('readsOnly' in routeOptions.config);
 }
 
+/** About users or their credentials. No such write waits for a policy to be compiled. */
+export function isAboutAccess({ routeOptions }: FastifyRequest): boolean {
+  return /\/api\/v1\/(?:account|users|sessions|tokens|throttles)\b/.test(routeOptions.url ?? '');
+}
+
 function withQuery<Parts extends Takes>(takes: Parts): Parts {
   return { querystring: NO_QUERY, ...takes };
 }

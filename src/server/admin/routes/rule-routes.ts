@@ -2,7 +2,6 @@ import { FieldError } from '../../../policy/file/field.ts';
 import { readRuleJson } from '../../../policy/file/read-rule.ts';
 import type { Policy } from '../../../policy/policy.ts';
 import type { RuleSource } from '../../../policy/source.ts';
-import { editPolicy } from '../../../store/admin/edit-policy.ts';
 import { notFound } from '../../../store/admin/not-found.ts';
 import type { Page } from '../../../store/admin/paging.ts';
 import { existingRoles } from '../../../store/admin/roles.ts';
@@ -20,11 +19,12 @@ import {
   RuleQuery,
   RuleValidation,
 } from '../schemas/rules.ts';
-import { describeRule, editorOf, pageOfList } from './answers.ts';
+import { describeRule, editFor, pageOfList } from './answers.ts';
 import { creation, question, route } from './route.ts';
 
 export function addRuleRoutes(app: App, backend: Backend): void {
-  const { db, beans } = backend;
+  const { beans } = backend;
+  const db = backend.database.main;
   const readRule = async (input: RuleInput): Promise<RuleSource> =>
     readRuleJson(input, beans, await existingRoles(db, input.roles));
   const answerWith = async ({ id, revision }: { id: number; revision?: number }): Promise<RuleAnswer> => {
@@ -53,7 +53,7 @@ export function addRuleRoutes(app: App, backend: Backend): void {
     async (request) => {
       const { position, ...input } = request.body;
       const rule = await readRule(input);
-      return answerWith(await editPolicy(db, editorOf(backend, request), (trx) => addRule(trx, rule, position)));
+      return answerWith(await editFor(backend, request, (trx) => addRule(trx, rule, position)));
     },
   );
 
@@ -62,9 +62,7 @@ export function addRuleRoutes(app: App, backend: Backend): void {
     route('replaceRule', 'Replace a rule, which keeps its place', RuleAnswer, { ...edit, body: RuleInput }),
     async (request) => {
       const rule = await readRule(request.body);
-      return answerWith(
-        await editPolicy(db, editorOf(backend, request), (trx) => replaceRule(trx, request.params.id, rule)),
-      );
+      return answerWith(await editFor(backend, request, (trx) => replaceRule(trx, request.params.id, rule)));
     },
   );
 
@@ -73,14 +71,12 @@ export function addRuleRoutes(app: App, backend: Backend): void {
     route('moveRule', 'Move a rule', RuleAnswer, { ...edit, body: RuleMove }),
     async (request) => {
       const { params, body } = request;
-      return answerWith(
-        await editPolicy(db, editorOf(backend, request), (trx) => moveRule(trx, params.id, body.position)),
-      );
+      return answerWith(await editFor(backend, request, (trx) => moveRule(trx, params.id, body.position)));
     },
   );
 
   app.delete('/rules/:id', route('deleteRule', 'Delete a rule', RevisionAnswer, edit), (request) =>
-    editPolicy(db, editorOf(backend, request), (trx) => deleteRule(trx, request.params.id)),
+    editFor(backend, request, (trx) => deleteRule(trx, request.params.id)),
   );
 
   app.post(

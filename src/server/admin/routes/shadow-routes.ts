@@ -10,7 +10,7 @@ import { route } from './route.ts';
 
 /** A candidate is stored and exported by the routes for policy files. */
 export function addShadowRoutes(app: App, backend: Backend): void {
-  const { db } = backend;
+  const db = backend.database.main;
 
   app.get('/shadow', route('getShadow', 'The candidate and its results so far', ShadowAnswer), () => readShadow(db));
 
@@ -30,10 +30,6 @@ export function addShadowRoutes(app: App, backend: Backend): void {
         request.body ??= {};
       },
     },
-    (request, reply) =>
-      sendText(
-        reply,
-        backend.runJob('promote', { ...request.query, ...request.body, actor: backend.operatorOf(request).actor }),
-      ),
+    (request, reply) => sendText(reply, backend.runJob(request, 'promote', { ...request.query, ...request.body })),
   );
 }

@@ -15,6 +15,7 @@ import {
   type UserEdit,
   type UserEditor,
 } from '../../../store/admin/users.ts';
+import { writeWithoutQueueing } from '../../../store/transaction.ts';
 import type { App } from '../../http/fastify-app.ts';
 import { refuseLongPassword } from '../../sign-in/sign-in-routes.ts';
 import { refuseToken } from '../access.ts';
@@ -33,11 +34,11 @@ import {
 import { creation, route } from './route.ts';
 
 export function addUserRoutes(app: App, backend: Backend): void {
-  const { db } = backend;
+  const db = backend.database.access;
   const edit = { params: IdParams, querystring: VersionQuery };
   const editorOf = (request: FastifyRequest & { query: VersionQuery }): UserEditor => {
     const { actor, credential } = backend.operatorOf(request);
-    return { actor, version: request.query.version, sessionId: credential?.id };
+    return { actor, version: request.query.version, sessionId: credential?.id, userId: credential?.userId };
   };
   const readEdit = async (
     request: FastifyRequest,
@@ -98,14 +99,16 @@ export function addUserRoutes(app: App, backend: Backend): void {
     route('liftThrottle', 'Forget the failed sign-ins of a name, an address or the pair', Removed, {
       querystring: LiftQuery,
     }),
-    async ({ query }) => {
+    async (request) => {
+      const { query } = request;
       const { username } = query;
       // The list shows an IPv6 address as its network.
       const ip = query.ip?.replace(/::\/64$/, '::');
       if ((username ?? ip) === undefined) throw fieldError('username', 'missing', 'is required, unless ip is given');
       if (ip !== undefined && ip !== 'unknown' && !parseAddress(ip))
         throw fieldError('ip', 'bad_address', `${quote(ip)} is not an IP address`);
-      return { removed: await liftThrottle(db, { username, ip }) };
+      const { actor } = backend.operatorOf(request);
+      return { removed: await writeWithoutQueueing(db, actor, (trx) => liftThrottle(trx, { username, ip })) };
     },
   );
 }

@@ -1,6 +1,18 @@
 import Type, { type Static } from 'typebox';
 import { ENTITIES } from '../../../policy/audited-entities.ts';
-import { Choice, Input, List, Nullable, OptionalText, PAGING, pageOf, Revision, Time } from './common.ts';
+import {
+  Choice,
+  Flag,
+  IF_REVISION,
+  Input,
+  List,
+  Nullable,
+  OptionalText,
+  PAGING,
+  pageOf,
+  Revision,
+  Time,
+} from './common.ts';
 
 export const Entity = Choice(ENTITIES);
 export type Entity = Static<typeof Entity>;
@@ -46,6 +58,20 @@ export type RevisionSummary = Static<typeof RevisionSummary>;
 
 export const RevisionPage = Type.Object({ revision: Revision, ...pageOf(RevisionSummary) });
 export type RevisionPage = Static<typeof RevisionPage>;
+
+export const PruneQuery = Input({
+  ...IF_REVISION,
+  before: Type.String({ description: 'A date (UTC), a time with its zone, or a revision' }),
+  dryRun: Flag('Counts the entries, and deletes nothing'),
+});
+
+export const Pruning = Type.Object({
+  revision: Revision,
+  removed: Type.Integer(),
+  /** That a rollback can still reach. */
+  earliestRevision: Revision,
+});
+export type Pruning = Static<typeof Pruning>;
 
 /** The policy becomes what it was just after revision `to`. Revision 0 is the empty policy. */
 export const Rollback = Input({ to: Revision });
