@@ -12,7 +12,7 @@ describeWithPrograms('chaos', POSTGRES, () => {
     timeout: 180_000,
   }, async () => {
     const report = await runChaos({ ...SHORT, seconds: 1, faults: FAULTS });
-    expect(report).toMatchObject({ wrongAllows: [], wrongDenials: [], lostWrites: [], crashes: [] });
+    expect(report).toMatchObject({ wrongAllows: [], wrongDenials: [], unexcused: [], lostWrites: [], crashes: [] });
     expect(new Set(report.faults).size).toBe(FAULTS.length);
     expect(Object.keys(report.statuses)).toEqual(expect.arrayContaining(['200', '401', '403']));
     expect(report.decisive).toBeGreaterThan(200);

@@ -5,7 +5,7 @@ import { startPostgres } from '../support/postgres.ts';
 import { freePort } from '../support/programs.ts';
 
 export const ADMIN = { username: 'antgate-admin', password: 'chaos-admin' };
-const FAULT_IN_LOG = /a promise was rejected|a request failed|cannot answer a proxy|cannot record a check/;
+export const FAULT_IN_LOG = /a promise was rejected|a request failed|cannot answer a proxy|cannot record a check/;
 
 /** A Postgres and three replicas, each behind a relay of its own. All are on loopback and end with `stop`. */
 export async function startFleet(policy, args) {

@@ -6,6 +6,7 @@ import { POSTGRES } from '../support/postgres.ts';
 import { runChaos } from './chaos.ts';
 import { FAULTS } from './faults.ts';
 import { measureFloods } from './floods.ts';
+import { sendGeneratedRequests } from './generated-requests.ts';
 import { memoryWatch } from './memory.ts';
 import { percentile } from './percentile.ts';
 import { measureRevocations, ROUTES } from './revocation-latency.ts';
@@ -86,6 +87,17 @@ program
       const flood = `the flood got ${JSON.stringify(statuses)}; ${Math.round(residentBytes / 2 ** 20)} MiB resident`;
       verdict(flooded <= 3 * alone, `${kind}: ${figures}; ${flood}`);
     }
+  });
+
+program
+  .command('requests')
+  .description('send generated requests to every route, as nobody, a user and an administrator')
+  .option('--seed <n>', 'fixes the requests', wholeNumber(0, 2 ** 30), 1)
+  .option('--rounds <n>', 'requests for each route and caller', wholeNumber(1, 10_000), 300)
+  .action(async (options) => {
+    const { routes, statuses, failures, neverServed } = await sendGeneratedRequests(options);
+    console.log(`seed ${options.seed}: ${routes} routes`, statuses, 'never answered with 2xx:', neverServed);
+    verdict(failures.length === 0, [`${failures.length} failures`, ...failures.slice(0, 20)].join('\n     '));
   });
 
 // So that the exit handlers end the servers.
