@@ -1,12 +1,21 @@
 import { hash } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Logger } from 'pino';
+import { AntgateError, messageOf } from '../policy/errors.ts';
 import { isPrintable } from '../policy/names.ts';
 import { sql } from '../store/kysely.ts';
 import type { Queries } from '../store/schema.ts';
 import { AttemptQueue } from './attempt-queue.ts';
 import { Pacer } from './pacer.ts';
-import { hashPassword, needsUpgrade, verifyPassword, wasCheckedWhole } from './password.ts';
-import { type Attempt, refundAttempt, reserveAttempt, type ThrottleLimits, throttledAddress } from './throttle.ts';
+import { hashPassword, isUpgradable, verifyPassword } from './password.ts';
+import {
+  type Attempt,
+  type Reservation,
+  reserveAttempt,
+  settleAttempt,
+  type ThrottleLimits,
+  throttledAddress,
+} from './throttle.ts';
 
 export interface Account {
   readonly id: number;
@@ -29,6 +38,13 @@ export interface Claim {
   readonly ip: string | null;
 }
 
+interface Tried {
+  readonly result: PasswordResult;
+  readonly paddingMs: number;
+}
+
+const MAX_UNDECIDED_MS = 10_000;
+const UNDECIDED_GAP_MS = 50;
 const MAX_PADDING_MS = 1000;
 const PADDING_DECAY = 0.98;
 const REFUSAL_GAP_MS = 4;
@@ -37,48 +53,85 @@ const REFUSAL_GAP_MS = 4;
 export class PasswordCheck {
   readonly #db: Queries;
   readonly #limits: ThrottleLimits;
+  readonly #log: Logger;
   readonly #queue = new AttemptQueue();
   readonly #refusals = new Pacer(REFUSAL_GAP_MS);
   #slowestMs = 0;
 
-  constructor(db: Queries, limits: ThrottleLimits) {
+  constructor(db: Queries, limits: ThrottleLimits, log: Logger) {
     this.#db = db;
     this.#limits = limits;
+    this.#log = log;
   }
 
   async verify({ username, password, ip }: Claim, upgrade = false): Promise<PasswordResult> {
     const attempt = { address: throttledAddress(ip), username };
-    const { result, paddingMs } = await this.#queue
-      .run(attempt.address, () => this.#try(attempt, password, upgrade))
-      .catch(async (error) => {
-        await this.#refusals.wait();
-        throw error;
-      });
+    const { result, paddingMs } = await this.#tryInTurn(attempt, password, upgrade).catch(async (error) => {
+      await this.#refusals.wait();
+      throw error;
+    });
     if (result.outcome === 'throttled') await this.#refusals.wait();
     // Stored forms differ in cost, so every failure lasts as long as the slowest one did lately.
     if (paddingMs >= 1) await sleep(paddingMs);
     return result;
   }
 
-  async #try(
-    attempt: Attempt,
-    password: string,
-    upgrade: boolean,
-  ): Promise<{ result: PasswordResult; paddingMs: number }> {
-    const retryAfterSeconds = await reserveAttempt(this.#db, this.#limits, attempt);
-    if (retryAfterSeconds > 0) return { result: { outcome: 'throttled', retryAfterSeconds }, paddingMs: 0 };
+  /** For a password that `verify` has just found right, when its stored form has changed since. It is no guess. */
+  isStillRight(password: string, stored: string): Promise<boolean> {
+    return this.#matches(password, stored);
+  }
 
-    const { account, decoy } = await this.#find(attempt.username);
+  /** It waits outside the queue for other attempts to end, so that it holds up nobody else. */
+  async #tryInTurn(attempt: Attempt, password: string, upgrade: boolean): Promise<Tried> {
+    const deadline = performance.now() + MAX_UNDECIDED_MS;
+    do {
+      const tried = await this.#queue.run(attempt.address, async (): Promise<Tried | null> => {
+        const turn = await reserveAttempt(this.#db, this.#limits, attempt);
+        if (turn === 'undecided') return null;
+        if ('mark' in turn) return this.#try(turn, password, upgrade);
+        return { result: { outcome: 'throttled', ...turn }, paddingMs: 0 };
+      });
+      if (tried) return tried;
+      await sleep(UNDECIDED_GAP_MS);
+    } while (performance.now() < deadline);
+    throw new AntgateError('overloaded', 'too many sign-ins from this address are under way; try again in a moment');
+  }
+
+  async #try(reservation: Reservation, password: string, upgrade: boolean): Promise<Tried> {
+    const { account, paddingMs } = await this.#accountOpenedBy(reservation.username, password).catch(async (error) => {
+      // The first fault is the one to report.
+      await settleAttempt(this.#db, reservation, 'unchecked').catch(() => {});
+      throw error;
+    });
+    await settleAttempt(this.#db, reservation, account ? 'right' : 'wrong');
+    if (!account) return { result: { outcome: 'bad_credentials' }, paddingMs };
+    const stronger = upgrade && isUpgradable(password, account.password) ? await this.#strongerHash(password) : null;
+    return { result: { outcome: 'verified', account, stronger }, paddingMs: 0 };
+  }
+
+  async #accountOpenedBy(username: string, password: string): Promise<{ account: Account | null; paddingMs: number }> {
+    const { account, decoy } = await this.#find(username);
     const started = performance.now();
-    const matches = await verifyPassword(password, account?.password ?? decoy ?? '');
+    const matches = await this.#matches(password, account?.password ?? decoy ?? '');
     const tookMs = performance.now() - started;
     this.#slowestMs = Math.min(MAX_PADDING_MS, Math.max(tookMs, this.#slowestMs * PADDING_DECAY));
-    if (!matches || !account) return { result: { outcome: 'bad_credentials' }, paddingMs: this.#slowestMs - tookMs };
+    return { account: matches ? account : null, paddingMs: this.#slowestMs - tookMs };
+  }
 
-    await refundAttempt(this.#db, attempt);
-    const upgrades = upgrade && needsUpgrade(account.password) && wasCheckedWhole(password, account.password);
-    const stronger = upgrades ? await hashPassword(password) : null;
-    return { result: { outcome: 'verified', account, stronger }, paddingMs: 0 };
+  /** The cause of a fault goes to the log alone, since anyone may try to sign in. */
+  #matches(password: string, stored: string): Promise<boolean> {
+    return verifyPassword(password, stored).catch((error) => {
+      this.#log.error({ cause: messageOf(error) }, 'cannot check a password');
+      throw new AntgateError('hashing_failed', 'the password could not be checked; try again in a moment');
+    });
+  }
+
+  /** The sign-in does not depend on it. */
+  #strongerHash(password: string): Promise<string | null> {
+    return hashPassword(password).catch((error) => {
+      this.#log.error({ cause: messageOf(error) }, 'cannot upgrade a password; its stored form stays');
+      return null;
+    });
   }
 
   /** An unknown name is checked against some real user's hash, always the same one, and so costs what real ones do. */

@@ -1,10 +1,13 @@
+import { isUtf8 } from 'node:buffer';
 import { createHash, pbkdf2, scrypt, timingSafeEqual } from 'node:crypto';
 import { promisify } from 'node:util';
-import { AntgateError } from '../policy/errors.ts';
+import { AntgateError, messageOf } from '../policy/errors.ts';
 import { LIMITS } from '../policy/limits.ts';
 import { ARGON2_COST, parseStoredPassword, type StoredPassword } from '../policy/stored-password.ts';
 
 const BCRYPT_BYTES = 72;
+/** Of MD5, SHA-1 and SHA-256 alike. */
+const BLOCK_BYTES = 64;
 const SHA256_PASSES = 1024;
 
 // Native modules, loaded at first use to keep them off the way to ready.
@@ -17,19 +20,19 @@ export async function hashPassword(password: string): Promise<string> {
     throw new AntgateError('bad_password', `a password is limited to ${LIMITS.passwordBytes} bytes`);
   }
   const cost = { memoryCost: ARGON2_COST.memoryKib, timeCost: ARGON2_COST.passes, parallelism: 1 };
-  return `{argon2}${await (await argon2()).hash(Buffer.from(password), cost)}`;
+  return `{argon2}${await argon2()
+    .then(({ hash }) => hash(Buffer.from(password), cost))
+    .catch(reportFault)}`;
 }
 
-/** A stored form that cannot be used matches no password. */
+/** A stored form that cannot be used matches no password. A fault rejects, since it says nothing of the password. */
 export async function verifyPassword(password: string, stored: string): Promise<boolean> {
-  // Outside the try: a module that cannot load is a fault to report, not a wrong password.
-  await Promise.all([argon2(), bcrypt()]);
-  try {
-    const bytes = Buffer.from(password);
-    return bytes.length <= LIMITS.passwordBytes && (await matches(bytes, parseStoredPassword(stored)));
-  } catch {
-    return false;
-  }
+  const bytes = Buffer.from(password);
+  return bytes.length <= LIMITS.passwordBytes && matches(bytes, parseStoredPassword(stored)).catch(reportFault);
+}
+
+function reportFault(cause: unknown): never {
+  throw new AntgateError('hashing_failed', `a password could not be hashed: ${messageOf(cause)}`, { cause });
 }
 
 /** True unless this is already argon2id under `{argon2}`, at no less than the cost of a new hash. */
@@ -39,9 +42,40 @@ export function needsUpgrade(stored: string): boolean {
   return form.memoryKib * form.passes < ARGON2_COST.memoryKib * ARGON2_COST.passes;
 }
 
-/** False where the stored form ignored the end of the password, so that a match does not show it to be the user's. */
-export function wasCheckedWhole(password: string, stored: string): boolean {
-  return parseStoredPassword(stored).kind !== 'bcrypt' || Buffer.byteLength(password) < BCRYPT_BYTES;
+/** For a password that matches the stored form. */
+export function isUpgradable(password: string, stored: string): boolean {
+  return needsUpgrade(stored) && !mayBeStandIn(password, stored);
+}
+
+/**
+ * Some forms match several passwords. True when this one, which matched, may stand in for the one that the user
+ * chose, so that a new hash of it would lock them out.
+ */
+function mayBeStandIn(password: string, stored: string): boolean {
+  const [bytes, form] = [Buffer.from(password), parseStoredPassword(stored)];
+  switch (form.kind) {
+    case 'bcrypt':
+      // It repeats the password and a NUL up to 72 bytes, and reads no further.
+      return bytes.length >= BCRYPT_BYTES || bytes.includes(0);
+    case 'pbkdf2':
+      return mayBeStandInKey(bytes, form.digest);
+    case 'scrypt':
+      return mayBeStandInKey(bytes, 'sha256');
+    case 'digest':
+      // Colliding texts of a block or more are published.
+      return form.digest !== 'sha256' && bytes.length >= BLOCK_BYTES;
+    case 'plain':
+    case 'argon2':
+    case 'iterated-sha256':
+    case 'unusable':
+      return false;
+  }
+}
+
+/** HMAC pads a short key with NULs, and replaces a long one by its digest, which may itself be text. */
+function mayBeStandInKey(key: Buffer, digest: 'sha1' | 'sha256'): boolean {
+  const hashed = createHash(digest).update(key).digest();
+  return key.length > BLOCK_BYTES ? isUtf8(hashed) : key.at(-1) === 0 || key.length === hashed.length;
 }
 
 async function matches(password: Buffer, form: StoredPassword): Promise<boolean> {

@@ -2,6 +2,7 @@ import type { Clock } from '../store/clock.ts';
 import type { Queries } from '../store/schema.ts';
 import { tellTriggers, writeAs } from '../store/transaction.ts';
 import { createToken, hashToken, isWellFormedToken } from './opaque-token.ts';
+import { isUpgradable } from './password.ts';
 import type { Account, Claim, PasswordCheck, PasswordResult } from './password-check.ts';
 import type { StoredCredentials } from './stored-credentials.ts';
 
@@ -41,16 +42,9 @@ export class Sessions {
   }
 
   async signIn(request: SignInRequest): Promise<SignInResult> {
-    // The stored hash may change between verifying and writing: by a new password, or by a parallel upgrade.
-    for (let tries = 0; tries < 2; tries++) {
-      const result = await this.#parts.passwords.verify(request, this.#parts.settings.upgradePasswords);
-      if (result.outcome !== 'verified') return result;
-      if (result.account.locked) return { outcome: 'account_locked' };
-      if (!result.account.enabled) return { outcome: 'account_disabled' };
-      const session = await this.#begin(result.account, result.stronger, request);
-      if (session) return session;
-    }
-    return { outcome: 'bad_credentials' };
+    const result = await this.#parts.passwords.verify(request, this.#parts.settings.upgradePasswords);
+    if (result.outcome !== 'verified') return result;
+    return refusalOf(result.account) ?? this.#begin(result.account, result.stronger, request);
   }
 
   async signOut(tokens: readonly string[]): Promise<void> {
@@ -60,18 +54,19 @@ export class Sessions {
     for (const hash of hashes) this.#parts.credentials.forget(hash);
   }
 
-  /** Null when the password is no longer the one that was verified. */
-  #begin(account: Account, stronger: string | null, request: SignInRequest): Promise<SignInResult | null> {
-    const { db, settings, clock } = this.#parts;
-    return writeAs(db, 'antgate', async (trx) => {
+  #begin(account: Account, stronger: string | null, request: SignInRequest): Promise<SignInResult> {
+    const { db, passwords, settings, clock } = this.#parts;
+    return writeAs(db, 'antgate', async (trx): Promise<SignInResult> => {
       // The row lock makes a password change wait for this session, so that it can end it.
-      const user = trx
-        .selectFrom('antgate.user')
-        .select('id')
-        .where('id', '=', account.id)
-        .where('password', '=', account.password);
-      if (!(await (stronger ? user.forNoKeyUpdate() : user.forShare()).executeTakeFirst())) return null;
-      if (stronger) {
+      const row = trx.selectFrom('antgate.user').select(['password', 'enabled', 'locked']).where('id', '=', account.id);
+      const user = await (stronger ? row.forNoKeyUpdate() : row.forShare()).executeTakeFirst();
+      if (!user?.password) return { outcome: 'bad_credentials' };
+      // A new stored form may be of the same password, as after a parallel upgrade. Under the lock it cannot change again.
+      if (user.password !== account.password && !(await passwords.isStillRight(request.password, user.password)))
+        return { outcome: 'bad_credentials' };
+      const refusal = refusalOf(user);
+      if (refusal) return refusal;
+      if (stronger && isUpgradable(request.password, user.password)) {
         await tellTriggers(trx, 'rehashing', 'on');
         await trx.updateTable('antgate.user').set({ password: stronger }).where('id', '=', account.id).execute();
       }
@@ -99,4 +94,9 @@ export class Sessions {
       return { outcome: 'signed_in', token, expiresAt: rememberedUntil ?? fullUntil, username: account.username };
     });
   }
+}
+
+function refusalOf({ locked, enabled }: Pick<Account, 'locked' | 'enabled'>): SignInResult | null {
+  if (locked) return { outcome: 'account_locked' };
+  return enabled ? null : { outcome: 'account_disabled' };
 }

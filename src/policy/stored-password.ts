@@ -125,7 +125,9 @@ function parseArgon2(written: string): StoredPassword {
   if (variant === undefined || tooShort || passes < 1 || lanes < 1 || memoryKib < 8 * lanes) {
     return unusable('it is not an argon2 hash of the form $argon2id$v=19$m=...,t=...,p=...$salt$key');
   }
-  const hash = `$argon2${variant}$v=${version}$m=${memoryKib},t=${passes},p=${lanes}$${`${salt}$${key}`.replaceAll('=', '')}`;
+  // The library refuses padding, and stray bits in the last digit, both of which Java's decoder ignores.
+  const bytes = [salt, key].map((text) => Buffer.from(text, 'base64').toString('base64').replaceAll('=', ''));
+  const hash = `$argon2${variant}$v=${version}$m=${memoryKib},t=${passes},p=${lanes}$${bytes.join('$')}`;
   return tooCostly('argon2', memoryKib, passes, lanes) ?? { kind: 'argon2', hash, variant, memoryKib, passes };
 }
 
@@ -138,6 +140,7 @@ function parseScrypt(encoded: string): StoredPassword {
     return unusable('it is not an scrypt hash of the form $parameters$salt$key');
   }
   const N = 2 ** log2N;
+  if (r === 1 && log2N >= 16) return unusable('scrypt with a block size of 1 allows no cost over 32,768');
   return tooCostly('scrypt', (N * r) / 8, p, p) ?? { kind: 'scrypt', N, r, p, salt: base64(salt), key: base64(key) };
 }
 

@@ -36,6 +36,13 @@ test('argon2i with no version field is version 16', async () => {
   expect(needsUpgrade(`{argon2}${hash}`)).toBe(true);
 });
 
+test("stray bits at the end of argon2's base64 are ignored", async () => {
+  const hash = await argon2('secret', { memoryCost: 64, salt: Buffer.alloc(16) });
+  const stray = hash.replace(`$${'A'.repeat(22)}$`, () => `$${'A'.repeat(21)}B$`);
+  expect(stray).not.toBe(hash);
+  expect(await verifyPassword('secret', `{argon2}${stray}`)).toBe(true);
+});
+
 test.each([
   ['secret', 'does not begin with an {id}'],
   ['{crypt}secret', 'the id {crypt} is not one of'],
@@ -55,6 +62,7 @@ test.each([
   [`{scrypt}$1e0801$${SALT_AND_KEY}`, '256 MiB'],
   [`{scrypt}$ffff0801$${SALT_AND_KEY}`, '256 MiB'],
   [`{scrypt}$1008ff$${SALT_AND_KEY}`, 'times passes'],
+  [`{scrypt}$100101$${SALT_AND_KEY}`, 'block size of 1'],
   ['{scrypt}$e0801$AAAA$A', 'not an scrypt hash'],
 ])('%s is refused by name, without being computed', async (stored, why) => {
   expect(passwordFault(stored)).toContain(why);

@@ -60,11 +60,15 @@ export async function assemble(
     issuers.length === 0
       ? null
       : new (await import('../../identity/jwt/jwt-verifier.ts')).JwtVerifier(issuers, clock, log);
-  const passwords = new PasswordCheck(database.signIns, {
-    perAccount: options.throttleAccount,
-    perAddress: options.throttleAddress,
-    windowSeconds: options.throttleWindow,
-  });
+  const passwords = new PasswordCheck(
+    database.signIns,
+    {
+      perAccount: options.throttleAccount,
+      perAddress: options.throttleAddress,
+      windowSeconds: options.throttleWindow,
+    },
+    log,
+  );
   const settings = {
     idleSeconds: options.sessionIdle,
     lifetimeSeconds: options.sessionLifetime,

@@ -8,7 +8,14 @@ import { HttpError } from './http-error.ts';
 
 /** Their own messages name the database's address, and sign-in routes are public. */
 const DATABASE_FAULTS = ['database_unavailable', 'database_refused'];
-const PASSING_FAULTS = ['overloaded', 'policy_stale', 'starting', 'issuer_unavailable', 'cannot_decide'];
+const PASSING_FAULTS = [
+  'overloaded',
+  'policy_stale',
+  'starting',
+  'issuer_unavailable',
+  'cannot_decide',
+  'hashing_failed',
+];
 
 /** Any other AntgateError is bad input; anything unforeseen is a fault of ours, and says nothing of itself. */
 export function httpErrorOf(error: unknown, request: FastifyRequest): HttpError {

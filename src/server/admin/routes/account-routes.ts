@@ -1,5 +1,6 @@
 import type { FastifyRequest } from 'fastify';
 import { hashPassword } from '../../../identity/password.ts';
+import { AntgateError } from '../../../policy/errors.ts';
 import { ADMIN_AUTHORITY } from '../../../policy/names.ts';
 import { endSessions, listSessions, listTokens, revokeCredential } from '../../../store/admin/credentials.ts';
 import { readUser, replacePassword } from '../../../store/admin/users.ts';
@@ -14,6 +15,8 @@ import { CreatedToken, NewToken, SessionPage, TokenPage } from '../schemas/crede
 import { Account, PasswordChange } from '../schemas/users.ts';
 import { createToken } from './credential-routes.ts';
 import { creation, route } from './route.ts';
+
+const PASSWORD_TRIES = 3;
 
 /** What any local user may do, to their own account alone. */
 export function addAccountRoutes(app: App, backend: Backend, { gate, passwords, proxies }: AdminParts): void {
@@ -41,20 +44,28 @@ export function addAccountRoutes(app: App, backend: Backend, { gate, passwords, 
       refuseToken(operator, 'change a password');
       refuseLongPassword(newPassword, 'newPassword');
       const { ip } = visitorOf(request, proxies);
-      const result = await passwords.verify({ username: operator.actor.name, password: currentPassword, ip });
-      if (result.outcome === 'throttled') throw passwordRefusal(result, reply);
-      // Not 401, which would tell a client that its session is over.
-      if (result.outcome !== 'verified')
-        throw new HttpError(403, 'wrong_password', 'currentPassword is wrong', { field: 'currentPassword' });
-      return {
-        removed: await replacePassword(
-          db,
-          operator.actor,
-          result.account,
-          await hashPassword(newPassword),
-          ownerOf(request).currentId,
-        ),
-      };
+      // A sign-in may upgrade the stored form between verifying it and replacing it.
+      for (let tries = 1; ; tries++) {
+        const result = await passwords.verify({ username: operator.actor.name, password: currentPassword, ip });
+        if (result.outcome === 'throttled') throw passwordRefusal(result, reply);
+        // Not 401, which would tell a client that its session is over.
+        if (result.outcome !== 'verified')
+          throw new HttpError(403, 'wrong_password', 'currentPassword is wrong', { field: 'currentPassword' });
+        try {
+          return {
+            removed: await replacePassword(
+              db,
+              operator.actor,
+              result.account,
+              await hashPassword(newPassword),
+              ownerOf(request).currentId,
+            ),
+          };
+        } catch (error) {
+          if (tries === PASSWORD_TRIES || !(error instanceof AntgateError && error.code === 'stale_version'))
+            throw error;
+        }
+      }
     },
   );
 
