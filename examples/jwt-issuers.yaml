@@ -31,3 +31,16 @@ issuers:
     authorities:
       Shop.Admin: ROLE_ADMIN
       Shop.User: ROLE_USER
+
+  - name: cognito
+    # https://cognito-idp.<region>.amazonaws.com/<user pool id>
+    issuer: https://cognito.example.com/eu-west-1_EXAMPLE
+    # Cognito's access tokens name the app client in client_id, and usually have no aud.
+    audienceClaim: client_id
+    audience: 3example4app5client6id
+    # Its ID tokens are signed with keys of the same set, and have token_use: id.
+    requiredClaims:
+      token_use: access
+    authoritiesClaim: cognito:groups
+    authorities:
+      shop-admins: ROLE_ADMIN

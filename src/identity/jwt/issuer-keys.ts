@@ -2,13 +2,12 @@ import { createLocalJWKSet, errors, type JSONWebKeySet, type JWTVerifyGetKey } f
 import type { Logger } from 'pino';
 import { AntgateError, messageOf } from '../../policy/errors.ts';
 import type { Clock } from '../../store/clock.ts';
+import { fetchText } from '../fetch-text.ts';
 import { type Issuer, isSafeKeyUrl } from './issuer.ts';
 
 const REFRESH_MS = 10 * 60_000;
 /** However many unknown key ids arrive, the issuer is asked at most this often. */
 const COOLDOWN_MS = 10_000;
-const FETCH_TIMEOUT_MS = 3000;
-const MAX_DOCUMENT_BYTES = 1024 * 1024;
 
 /**
  * One issuer's public keys. jose's remote key set is not used because it drops its keys when a refresh
@@ -59,7 +58,7 @@ export class IssuerKeys {
       this.#triedAt = this.#clock();
       this.#fetching = this.#fetchKeys().then(
         () => this.#note(null),
-        (error) => this.#note(messageOf(error instanceof TypeError ? (error.cause ?? error) : error)),
+        (error) => this.#note(messageOf(rootCauseOf(error))),
       );
     }
     return this.#fetching;
@@ -96,15 +95,7 @@ export class IssuerKeys {
   }
 }
 
-async function fetchText(url: string): Promise<string> {
-  const response = await fetch(url, { redirect: 'error', signal: AbortSignal.timeout(FETCH_TIMEOUT_MS) });
-  const chunks: Uint8Array[] = [];
-  let bytes = 0;
-  for await (const chunk of response.body ?? []) {
-    bytes += chunk.length;
-    if (bytes > MAX_DOCUMENT_BYTES) throw new Error(`${url} sent more than ${MAX_DOCUMENT_BYTES} bytes`);
-    chunks.push(chunk);
-  }
-  if (!response.ok) throw new Error(`${url} answered ${response.status}`);
-  return Buffer.concat(chunks).toString();
+/** fetch says only that it failed, and keeps the reason, such as a proxy's refusal, in a chain of causes. */
+function rootCauseOf(error: unknown): unknown {
+  return error instanceof Error && error.cause instanceof Error ? rootCauseOf(error.cause) : error;
 }

@@ -21,6 +21,10 @@ export interface Issuer {
   /** The exact `iss` claim. */
   readonly issuer: string;
   readonly audience: readonly string[];
+  /** The claim that must hold one of `audience`. */
+  readonly audienceClaim: string;
+  /** From a claim to the values of which it must hold one. */
+  readonly requiredClaims: ReadonlyMap<string, readonly string[]>;
   /** Null: found by discovery. */
   readonly jwksUrl: string | null;
   readonly algorithms: readonly string[];

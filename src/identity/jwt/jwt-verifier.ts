@@ -61,7 +61,6 @@ export class JwtVerifier {
     try {
       const { payload: claims, protectedHeader } = await verify(token, keys, {
         issuer: issuer.issuer,
-        audience: [...issuer.audience],
         algorithms: [...issuer.algorithms],
         requiredClaims: ['exp'],
         clockTolerance: issuer.clockSkewSeconds,
@@ -130,7 +129,6 @@ function describeFailure(error: unknown, keys: IssuerKeys): string {
   if (error instanceof errors.JOSEAlgNotAllowed) return 'is unsigned, or signed with an algorithm that is not allowed';
   if (error instanceof errors.JWTClaimValidationFailed) {
     if (error.reason === 'missing') return `lacks the claim ${error.claim}`;
-    if (error.claim === 'aud') return 'is meant for another audience';
     if (error.claim === 'nbf') return 'is not valid yet';
   }
   // The message may quote the token's header, which anyone can write.

@@ -8,6 +8,8 @@ const KEYS = [
   'name',
   'issuer',
   'audience',
+  'audienceClaim',
+  'requiredClaims',
   'jwksUrl',
   'algorithms',
   'clockSkewSeconds',
@@ -37,7 +39,6 @@ export function readIssuers(content: Uint8Array | string, name: string): Issuer[
 
 function readIssuer(field: Field): Issuer | undefined {
   if (!field.hasKeys(KEYS)) return undefined;
-  const filled = (text: string): string | null => (text === '' ? 'must not be empty' : null);
   const keyUrl = (url: string): string | null =>
     isSafeKeyUrl(url) ? null : 'must be an https URL, or http on loopback, with no user or password';
   const name = field
@@ -68,6 +69,8 @@ function readIssuer(field: Field): Issuer | undefined {
   if (!mapsValues && !claim.isAbsent) claim.fail('unused', 'has no effect without authorities or unmappedPrefix');
   const rest = {
     jwksUrl,
+    audienceClaim: field.at('audienceClaim').name(filled) ?? 'aud',
+    requiredClaims: readRequiredClaims(field.at('requiredClaims')),
     algorithms: algorithms ?? ['RS256', 'ES256'],
     clockSkewSeconds: Number(skew ?? DEFAULT_SKEW_SECONDS),
     nameClaim: field.at('nameClaim').name(filled) ?? 'sub',
@@ -80,9 +83,20 @@ function readIssuer(field: Field): Issuer | undefined {
   return name && issuer && audience ? { name, issuer, audience, ...rest } : undefined;
 }
 
+function filled(text: string): string | null {
+  return text === '' ? 'must not be empty' : null;
+}
+
 function nonEmpty(field: Field, faultOf: (text: string) => string | null): string[] | undefined {
   if (Array.isArray(field.value) && field.value.length === 0) return field.fail('empty', 'must list at least one');
   return field.list((item) => item.name(faultOf));
+}
+
+function readRequiredClaims(field: Field): Map<string, string[]> {
+  const paths = isMapping(field.value) ? Object.keys(field.value) : [];
+  if (!field.isAbsent && (paths.length === 0 || paths.includes('')))
+    field.fail('bad_type', 'must map claims to the values that they must have, as in { token_use: access }');
+  return new Map(paths.map((path) => [path, nonEmpty(field.at(path), filled) ?? []]));
 }
 
 function readMapping(field: Field): Map<string, string[]> {

@@ -129,3 +129,32 @@ test("a prefix cannot be completed to the administrator's authority", async () =
   const identify = trust({ authoritiesClaim: 'roles', unmappedPrefix: 'ANTGATE_' });
   expect((await identify(await provider.issue({ roles: ['ADMIN', 'X'] }))).authorities).toEqual(['ANTGATE_X']);
 });
+
+const WRONG = (claim) => `the JWT does not have the required value in the claim ${claim}`;
+const BY_CLIENT = { audienceClaim: 'client_id', audience: ['app', '7'] };
+
+test.each([
+  [BY_CLIENT, { aud: undefined, client_id: 'app' }, undefined],
+  [BY_CLIENT, { aud: 'app' }, 'the JWT lacks the claim client_id'],
+  [BY_CLIENT, { aud: 'app', client_id: 'other' }, 'the JWT is meant for another audience'],
+  [BY_CLIENT, { client_id: 'app other' }, 'the JWT is meant for another audience'],
+  [BY_CLIENT, { client_id: 7 }, 'the JWT is meant for another audience'],
+  [{}, { aud: [[AUDIENCE]] }, 'the JWT is meant for another audience'],
+  [{ requiredClaims: { token_use: 'access' } }, { token_use: 'access' }, undefined],
+  [{ requiredClaims: { token_use: 'access' } }, { token_use: 'id' }, WRONG('token_use')],
+  [{ requiredClaims: { token_use: 'access' } }, { token_use: 'Access' }, WRONG('token_use')],
+  [{ requiredClaims: { token_use: 'access' } }, {}, 'the JWT lacks the claim token_use'],
+  [{ requiredClaims: { tid: ['a', 'b'], 'org.id': 7 } }, { tid: 'b', org: { id: 7 } }, undefined],
+  [{ requiredClaims: { tid: ['a', 'b'], 'org.id': 7 } }, { tid: 'b', org: { id: 8 } }, WRONG('org.id')],
+  [{ requiredClaims: { email_verified: true } }, { email_verified: true }, undefined],
+  [{ requiredClaims: { email_verified: true } }, { email_verified: false }, WRONG('email_verified')],
+  [{ requiredClaims: { amr: 'mfa', scope: 'api' } }, { amr: ['pwd', 'mfa'], scope: 'openid api' }, undefined],
+  [{ requiredClaims: { tenant: 'null' } }, { tenant: null }, WRONG('tenant')],
+  [{ requiredClaims: { ['__proto__']: 'x' } }, {}, 'the JWT lacks the claim __proto__'],
+])('under %j, a token with %j is refused because: %s', async (settings, claims, why) => {
+  const [identify, token] = [trust(settings), await provider.sign(claims)];
+  for (let asked = 0; asked < 3; asked++) {
+    const { name, refusedCredential } = await identify(token);
+    expect([name, refusedCredential]).toEqual([why ? null : 'jwt:a:robot', why]);
+  }
+});

@@ -219,6 +219,13 @@ describeWithPrograms('JWTs from a real provider', POSTGRES, () => {
     expect(await me(await providers[name].issue(claims))).toMatchObject(caller);
   });
 
+  test("in the shape of Cognito's count as access tokens, and not as ID tokens", async () => {
+    const [client, claims] = [EXAMPLE[3].audience, { sub: '5e', 'cognito:groups': ['shop-admins'] }];
+    const access = await providers.cognito.sign({ ...claims, token_use: 'access', client_id: client, aud: undefined });
+    const id = await providers.cognito.sign({ ...claims, token_use: 'id', aud: client });
+    expect([await statusOf(access, '/user'), await statusOf(id, '/user')]).toEqual([200, 401]);
+  });
+
   // These wait on the real clock, so they wait together.
   describe.concurrent('as time passes', () => {
     test('stop counting when they expire, however warm', async () => {

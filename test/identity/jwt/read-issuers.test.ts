@@ -36,8 +36,33 @@ test.each([
   [{ authoritiesClaim: 'roles', authorities: ['ROLE_A'] }, 'must map values'],
   [{ everyone: 'ROLE_A,ROLE_B' }, 'must not contain a comma'],
   [{ audiences: 'api' }, 'did you mean "audience"'],
+  [{ audienceClaim: '' }, 'must not be empty'],
+  [{ audienceClaim: null }, 'has no value'],
+  [{ audienceClaim: 'client_id', audience: undefined }, 'audience: is required'],
+  [{ requiredClaim: { token_use: 'access' } }, 'did you mean "requiredClaims"'],
+  [{ requiredClaims: null }, 'must map claims'],
+  [{ requiredClaims: {} }, 'must map claims'],
+  [{ requiredClaims: ['token_use'] }, 'must map claims'],
+  [{ requiredClaims: 'token_use=access' }, 'must map claims'],
+  [{ requiredClaims: { token_use: null } }, 'has no value'],
+  [{ requiredClaims: { token_use: [] } }, 'must list at least one'],
+  [{ requiredClaims: { token_use: '' } }, 'must not be empty'],
+  [{ requiredClaims: { token_use: { not: 'id' } } }, 'must be text'],
+  [{ bareNames: 'flase' }, 'must be true or false'],
+  [{ authoritiesClaim: 'roles', unmappedPrefix: null }, 'has no value'],
 ])('%j is refused: %s', (change, message) => {
   expect(() => read(change)).toThrow(message);
+});
+
+test.each([
+  ['beside the list', 'requiredClaims: { token_use: access }', 'unknown key'],
+  ['as an entry of its own', '  - requiredClaims: { token_use: access }', 'is required'],
+  ['with its claim not indented', '    requiredClaims:\n    token_use: access', 'unknown key'],
+  ['twice', '    requiredClaims: { a: b }\n    requiredClaims: { c: d }', 'twice'],
+  ['in a second document', '---\nrequiredClaims: { token_use: access }', 'document'],
+])('a demand that is written %s is refused, not dropped', (_, more, message) => {
+  const file = `issuers:\n  - name: a\n    issuer: https://id.example.com\n    audience: api\n${more}\n`;
+  expect(() => readIssuers(file, 'issuers.yaml')).toThrow(message);
 });
 
 test.each([
