@@ -1,4 +1,5 @@
 import { EXACT, type Spelling } from '../../policy/pattern/match-pattern.ts';
+import { remember } from '../../policy/remember.ts';
 import type { Rule } from '../../policy/rule.ts';
 import { howOften } from '../callers/how-often.ts';
 import type { FoundRequest, RuleMatch } from '../requests/find-request.ts';
@@ -23,7 +24,7 @@ class PairSearch {
   readonly changes: Change[] = [];
   readonly #comparison: Comparison;
   readonly #pair: Pair;
-  readonly #reported: { readonly subject: Subject; readonly certain: boolean }[] = [];
+  readonly #reported = new Map<Subject['group'], { readonly subject: Subject; readonly certain: boolean }[]>();
 
   constructor(comparison: Comparison, pair: Pair) {
     this.#comparison = comparison;
@@ -49,7 +50,7 @@ class PairSearch {
       if (doubter) continue;
       const change = confirmAccess(this.#comparison, this.#pair, hypothesis, subject, request);
       this.changes.push(change);
-      this.#reported.push({ subject, certain: change.certain });
+      remember(this.#reported, subject.group, () => []).push({ subject, certain: change.certain });
     }
     if (unsettled) this.#settle(hypothesis, hypothesis.admitters.has(EXACT) ? unsettled : EXACT);
   }
@@ -69,13 +70,13 @@ class PairSearch {
     const { refusing, admitting, subjects, budget } = this.#comparison;
     const refusers = hostUnknown ? [] : [refusing.admissions.of(this.#pair.refuser)];
     const all = subjects.between(refusers, [...new Set(admitters.map((rule) => admitting.admissions.of(rule)))]);
-    budget.spend(all.length * this.#reported.length);
-    return all.filter(
-      (subject) =>
-        !this.#reported.some(
-          (done) => speaksFor(done.subject, subject) && (done.certain || done.subject.sure || !subject.sure),
-        ),
-    );
+    return all.filter((subject) => {
+      const reported = this.#reported.get(subject.group) ?? [];
+      budget.spend(reported.length);
+      return !reported.some(
+        (done) => speaksFor(done.subject, subject) && (done.certain || done.subject.sure || !subject.sure),
+      );
+    });
   }
 
   #rulesReachedBy({ method, host, path }: FoundRequest): RuleMatch[] {

@@ -41,7 +41,7 @@ export class Comparison {
     this.relaxations = before.policy.settings.allowInPath.filter((name) =>
       after.policy.settings.allowInPath.includes(name),
     );
-    this.subjects = new Subjects(effect, groups, this.admitting.policy.hierarchy, this.budget);
+    this.subjects = new Subjects(effect, groups, this.admitting.policy.inheritances, this.budget);
 
     const [refusers, admitters] = [firstByKey(this.refusing.rules), firstByKey(this.admitting.rules)];
     this.#refusers = [...refusers.values()];

@@ -1,13 +1,15 @@
 import type { Caller } from '../../decision/caller.ts';
 import { UNNAMED_CALLER } from '../../decision/scenario.ts';
 import type { Scenario } from '../../policy/document.ts';
-import type { Hierarchy } from '../../policy/hierarchy.ts';
+import { Hierarchy, type Reach } from '../../policy/hierarchy.ts';
 import { remember } from '../../policy/remember.ts';
+import type { Inheritance } from '../../policy/source.ts';
 import type { Budget } from '../budget.ts';
 import type { Admission } from '../callers/admission.ts';
 import { describeCaller, type FoundCaller, findCallers, scenarioOf } from '../callers/find-callers.ts';
 import { type Frequency, howOften } from '../callers/how-often.ts';
 import type { Effect } from './change.ts';
+import { EditedGroups } from './edited-groups.ts';
 import type { UserGroup } from './user-groups.ts';
 
 /** Someone whom a change touches: a kind of caller, or users who were edited alike. */
@@ -30,26 +32,27 @@ const MOST_USERS_NAMED = 3;
 export class Subjects {
   readonly #effect: Effect;
   readonly #unedited: readonly UserGroup[];
-  readonly #edited: readonly UserGroup[];
-  readonly #hierarchy: Hierarchy;
+  readonly #edited: EditedGroups;
+  readonly #upwards: Hierarchy;
+  /** The unedited, by an authority that they hold directly. */
   readonly #holders = new Map<string, UserGroup[]>();
   readonly #budget: Budget;
   readonly #admissionIds = new Map<Admission, number>();
   readonly #known = new Map<string, readonly Subject[]>();
 
-  /** `hierarchy` is the admitting policy's. */
-  constructor(effect: Effect, groups: readonly UserGroup[], hierarchy: Hierarchy, budget: Budget) {
+  /** `inheritances` are the admitting policy's. */
+  constructor(effect: Effect, groups: readonly UserGroup[], inheritances: readonly Inheritance[], budget: Budget) {
     this.#effect = effect;
     this.#unedited = groups.filter(({ edit, before }) => edit === null && before.level !== 'anonymous');
     // Someone who does not exist yet has nothing to lose, and someone who is gone nothing to gain.
-    this.#edited = groups.filter(
+    const edited = groups.filter(
       ({ edit, onlyIn }) => edit !== null && onlyIn !== (effect === 'gains' ? 'old' : 'new'),
     );
-    this.#hierarchy = hierarchy;
+    this.#edited = new EditedGroups(edited, budget);
+    this.#upwards = new Hierarchy(inheritances.map(({ higher, lower }) => ({ higher: lower, lower: higher })));
     this.#budget = budget;
     for (const group of this.#unedited) {
-      for (const name of hierarchy.reach(group.after.authorities).list)
-        remember(this.#holders, name, () => []).push(group);
+      for (const name of group.after.authorities) remember(this.#holders, name, () => []).push(group);
     }
   }
 
@@ -69,9 +72,11 @@ export class Subjects {
       const callers = findCallers(refusing, admitting, this.#budget);
       const isTouched = ({ after }: UserGroup): boolean =>
         [after, atLevel(after, 'remembered')].some((caller) => judge(caller, caller) !== 'never');
+      const subjectsOf = (group: UserGroup): Subject[] => this.#editedSubject(group, judge);
+      const edited = this.#edited.candidates([...refusing, ...admitting], (group) => subjectsOf(group).length > 0);
       return [
         ...callers.map((found) => subjectOf(found, this.#usersLike(found.caller).filter(isTouched))),
-        ...this.#edited.flatMap((group) => this.#editedSubject(group, judge)),
+        ...edited.flatMap(subjectsOf),
       ];
     });
   }
@@ -79,12 +84,20 @@ export class Subjects {
   /** The unedited users who hold or inherit all that the caller holds. */
   #usersLike({ name, authorities, neverInherits }: Caller): readonly UserGroup[] {
     if (neverInherits) return [];
-    const holders = authorities[0] === undefined ? this.#unedited : (this.#holders.get(authorities[0]) ?? []);
+    const givers = authorities.map((authority) => this.#upwards.reach([authority]));
+    const [rarest] = givers.toSorted((one, other) => this.#countHolders(one) - this.#countHolders(other));
+    const holders = rarest
+      ? [...new Set(rarest.list.flatMap((role) => this.#holders.get(role) ?? []))]
+      : this.#unedited;
     return holders.filter(
       ({ after }) =>
         (name === UNNAMED_CALLER || name === after.name) &&
-        authorities.every((authority) => this.#hierarchy.reach(after.authorities).set.has(authority)),
+        givers.every(({ set }) => after.authorities.some((role) => set.has(role))),
     );
+  }
+
+  #countHolders({ list }: Reach): number {
+    return list.reduce((sum, role) => sum + (this.#holders.get(role)?.length ?? 0), 0);
   }
 
   /** A remembered session is spoken of only when a full sign-in shows no change. */
@@ -111,9 +124,9 @@ function atLevel(caller: Caller, level: Caller['level']): Caller {
   return caller.level === 'anonymous' ? caller : { ...caller, level };
 }
 
-/** Whether a report about one subject already speaks for the other. */
+/** Whether a report about one subject already speaks for the other, which is of the same group or of none. */
 export function speaksFor(one: Subject, other: Subject): boolean {
-  if (one.group || other.group) return one.group === other.group;
+  if (one.group) return true;
   const [mine, theirs] = [one.admitted, other.admitted];
   if (mine.neverInherits && !theirs.neverInherits) return false;
   const levelsAgree = one.eitherLevel

@@ -37,18 +37,6 @@ export function groupUsers(
   return [...groups.values()];
 }
 
-/** The users as they would stand once a file is imported: none is deleted, and what it omits stays. */
-export function usersAfterImport(stored: readonly UserEntry[], listed: readonly UserEntry[]): UserEntry[] {
-  const users = new Map(stored.map((user) => [user.username, user]));
-  for (const user of listed) {
-    const given = Object.entries(user).filter(([, value]) => value !== undefined);
-    const before = users.get(user.username);
-    const password = before?.password ?? user.password;
-    users.set(user.username, { ...before, ...Object.fromEntries(given), username: user.username, password });
-  }
-  return [...users.values()];
-}
-
 function callerFor(user: UserEntry | undefined): Caller {
   if (!user) return ANONYMOUS;
   return callerOf({ user: user.username }, () => ({ ...user, roles: [...new Set(user.roles)].sort() }));
@@ -63,8 +51,10 @@ function editOf(before: Caller, after: Caller, onlyIn: UserGroup['onlyIn']): str
   if (onlyIn) return onlyIn === 'new' ? 'the user is new' : 'the user is gone';
   if (after.refusedCredential) return after.refusedCredential;
   if (before.refusedCredential) return 'the user can sign in again';
-  const only = (one: Caller, other: Caller): string =>
-    one.authorities.filter((name) => !other.authorities.includes(name)).join(', ');
+  const only = (one: Caller, other: Caller): string => {
+    const others = new Set(other.authorities);
+    return one.authorities.filter((name) => !others.has(name)).join(', ');
+  };
   const [granted, revoked] = [only(after, before), only(before, after)];
   return [granted && `is given ${granted}`, revoked && `no longer holds ${revoked}`].filter(Boolean).join(' and ');
 }

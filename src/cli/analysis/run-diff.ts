@@ -1,17 +1,16 @@
+import { afterImport, type ImportFlags } from '../../analysis/diff/after-import.ts';
 import type { Change, Effect } from '../../analysis/diff/change.ts';
-import { usersAfterImport } from '../../analysis/diff/user-groups.ts';
 import { diffPolicies } from '../../analysis/diff.ts';
 import { outlineOfPlugin } from '../../analysis/plugin-outline.ts';
-import type { PolicyDocument } from '../../policy/document.ts';
 import { type PolicyFile, readPolicyFile } from '../../policy/file/read-policy-file.ts';
 import { readPolicyArgument, readPolicyUpload } from '../read-policy-argument.ts';
 import { serverOf, type TargetOptions } from '../target-options.ts';
-import { print, printJson } from '../terminal.ts';
+import { print, printJson, tell } from '../terminal.ts';
 import { formatChanges } from './format-changes.ts';
 import { optionalBeans, readLiveDocument, refuseDatabase } from './policy-inputs.ts';
-import { exitOnEffects } from './report.ts';
+import { counted, exitOnEffects } from './report.ts';
 
-interface DiffCommandOptions extends TargetOptions {
+interface DiffCommandOptions extends TargetOptions, ImportFlags {
   readonly json?: boolean;
   readonly failOn: Effect | 'any';
   readonly plugin?: string;
@@ -25,16 +24,19 @@ export async function runDiff(first: string, second: string | undefined, options
   const read = (path: string): PolicyFile => readPolicyArgument(path, { beans: beans ?? 'unchecked' });
   const old = second === undefined ? null : read(first).document;
   const file = read(second ?? first);
-  const [before, after] = old ? [old, file.document] : await liveAndImported(file.document, options);
+  const before = old ?? (await readLiveDocument(options, 'a second file'));
+  const after = afterImport(before, file.document, options);
+  if (old) tellOfKeptUsers(after.users.length - file.document.users.length);
   show(diffPolicies(before, after, { plugin: beans && outlineOfPlugin(beans) }).changes, file, options);
 }
 
 async function diffOnServer(server: string, path: string, options: DiffCommandOptions): Promise<void> {
   const upload = readPolicyUpload(path);
   const file = readPolicyFile(upload.bytes, { name: path, beans: 'unchecked' });
+  const { resetPasswords, deleteUsers } = options;
   const { withServer } = await import('../manage/with-server.ts');
   const { changes } = await withServer(server, options, (api) =>
-    api.call<{ changes: Change[] }>('POST', '/diff', { file: upload }),
+    api.call<{ changes: Change[] }>('POST', '/diff', { query: { resetPasswords, deleteUsers }, file: upload }),
   );
   show(changes, file, options);
 }
@@ -45,10 +47,10 @@ function show(changes: readonly Change[], file: PolicyFile, options: DiffCommand
   exitOnEffects(changes, options.failOn);
 }
 
-async function liveAndImported(
-  file: PolicyDocument,
-  options: TargetOptions,
-): Promise<[PolicyDocument, PolicyDocument]> {
-  const live = await readLiveDocument(options, 'a second file');
-  return [live, { ...file, users: usersAfterImport(live.users, file.users) }];
+/** Whoever removed a user's entry may well expect to see that user lose access. */
+function tellOfKeptUsers(count: number): void {
+  if (count === 0) return;
+  tell(
+    `The new file omits ${counted(count, 'user')}, whom an import keeps. Add --delete-users to see what deleting does.`,
+  );
 }

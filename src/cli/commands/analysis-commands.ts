@@ -32,10 +32,14 @@ function addDiff(program: Command): void {
   const command = program
     .command('diff')
     .summary('show who gains and who loses access between two policies')
-    .description('Compares what two policies mean. Given one file, compares the stored policy with its import.')
+    .description(
+      'Shows what importing the new file would change in the old one or, given one file, in the stored policy.',
+    )
     .usage('[options] [old] <new>')
     .argument('<old>', 'a policy file; leave it out for the stored policy')
     .argument('[new]', 'a policy file')
+    .option('--delete-users', 'as for import: the users that are not listed are deleted')
+    .option('--reset-passwords', "as for import; it changes nobody's access")
     .addOption(jsonOption())
     .addOption(effectOption())
     .addOption(pluginOption());

@@ -2,6 +2,7 @@ import type { ComponentChildren, VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Finding, PendingEdit, Preview } from '../../server/admin/schemas/analysis.ts';
 import type { RevisionPage } from '../../server/admin/schemas/history.ts';
+import type { ImportQuery } from '../../server/admin/schemas/transfer.ts';
 import { ApiError, ask, get } from '../api/request.ts';
 import { type Loaded, useLoaded } from '../api/use-loaded.ts';
 import { FindingNotice } from '../parts/finding.tsx';
@@ -21,6 +22,8 @@ import { text } from './text.ts';
 export interface Proposal {
   /** An edit, or a whole policy file. */
   readonly edit: PendingEdit | Blob;
+  /** Those with which the file will be imported. */
+  readonly flags?: ImportQuery;
   readonly summary: ComponentChildren;
   /** Must be refused unless the policy is still at `revision`. */
   readonly save: (revision: number) => Promise<unknown>;
@@ -119,8 +122,8 @@ function ReviewDialog({
   );
 }
 
-function preview({ edit }: Proposal, lint: boolean, signal: AbortSignal): Promise<Preview> {
-  return ask(edit instanceof Blob ? '/diff' : '/preview', edit, { lint }, signal);
+function preview({ edit, flags }: Proposal, lint: boolean, signal: AbortSignal): Promise<Preview> {
+  return ask(edit instanceof Blob ? '/diff' : '/preview', edit, { ...flags, lint }, signal);
 }
 
 /** A comparison that is slow or fails must not keep anyone from closing a hole. */

@@ -58,6 +58,7 @@ function reviewImport(file: File, flags: ImportQuery, onSaved: () => void): void
     concerns: isSerious,
     propose: async () => ({
       edit: file,
+      flags,
       summary: <ImportSummary report={await ask<ImportReport>('/import', file, { ...flags, dryRun: true })} />,
       save: (revision) => write('POST', '/import', file, { ...flags, revision }).then(onSaved),
     }),

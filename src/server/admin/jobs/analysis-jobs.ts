@@ -1,4 +1,4 @@
-import { usersAfterImport } from '../../../analysis/diff/user-groups.ts';
+import { afterImport, type ImportFlags } from '../../../analysis/diff/after-import.ts';
 import { diffPolicies } from '../../../analysis/diff.ts';
 import { lintPolicy } from '../../../analysis/lint.ts';
 import { accessMatrix } from '../../../analysis/matrix.ts';
@@ -27,13 +27,12 @@ export function previewEdit(
   return compare(context, lint, (trx, live) => applyPendingEdit(trx, live, edit, context.beans));
 }
 
-/** Users are as a plain import of the file would leave them. */
-export function diffFile(context: JobContext, { file, lint }: { file: Uint8Array; lint: boolean }): Promise<Preview> {
+export function diffFile(
+  context: JobContext,
+  { file, lint, ...flags }: { file: Uint8Array; lint: boolean } & ImportFlags,
+): Promise<Preview> {
   const document = readUpload(context, file);
-  return compare(context, lint, async (_trx, live) => ({
-    ...document,
-    users: usersAfterImport(live.users, document.users),
-  }));
+  return compare(context, lint, async (_trx, live) => afterImport(live, document, flags));
 }
 
 export async function matrixRows(

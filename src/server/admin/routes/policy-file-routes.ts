@@ -4,7 +4,7 @@ import { LIMITS } from '../../../policy/limits.ts';
 import type { App } from '../../http/fastify-app.ts';
 import { HttpError } from '../../http/http-error.ts';
 import type { Backend } from '../backend.ts';
-import { Preview, PreviewQuery } from '../schemas/analysis.ts';
+import { DiffQuery, Preview } from '../schemas/analysis.ts';
 import { CandidateExportQuery, CandidateQuery, ShadowAnswer } from '../schemas/shadow.ts';
 import { ExportQuery, ImportQuery, ImportReport } from '../schemas/transfer.ts';
 import { sendText, untilClientLeaves } from './answers.ts';
@@ -47,7 +47,7 @@ export function addPolicyFileRoutes(root: App, backend: Backend): void {
       '/diff',
       question('diff', 'Who would gain or lose access by importing a file', Preview, {
         ...upload,
-        querystring: PreviewQuery,
+        querystring: DiffQuery,
       }),
       (request, reply) =>
         sendText(
@@ -55,7 +55,7 @@ export function addPolicyFileRoutes(root: App, backend: Backend): void {
           runJob(
             request,
             'diffFile',
-            { file: fileOf(request), lint: request.query.lint ?? false },
+            { lint: false, ...request.query, file: fileOf(request) },
             untilClientLeaves(reply),
           ),
         ),

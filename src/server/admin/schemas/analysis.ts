@@ -3,6 +3,7 @@ import { Choice, Flag, Id, Input, List, Nullable, OptionalText, Position, Revisi
 import { Scenario } from './decisions.ts';
 import { Inheritance, SettingsPatch } from './policy.ts';
 import { NewRule, RuleInput, RuleReference } from './rules.ts';
+import { IMPORT_FLAGS } from './transfer.ts';
 
 export const Finding = Type.Object({
   code: Type.String(),
@@ -55,6 +56,8 @@ export type PendingEdit = Static<typeof PendingEdit>;
 
 export const PreviewQuery = Input({ lint: Flag('Also lints the policy as it would be') });
 export type PreviewQuery = Static<typeof PreviewQuery>;
+
+export const DiffQuery = Input({ ...PreviewQuery.properties, ...IMPORT_FLAGS });
 
 export const Preview = Type.Object({
   /** The one compared with. Save with it, so that what was reviewed is what happens. */

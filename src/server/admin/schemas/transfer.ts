@@ -2,11 +2,15 @@ import Type, { type Static } from 'typebox';
 import { Choice, Flag, IF_REVISION, Input, List, Position, Revision } from './common.ts';
 import { Inheritance } from './policy.ts';
 
+export const IMPORT_FLAGS = {
+  resetPasswords: Flag('Replaces passwords that are already stored'),
+  deleteUsers: Flag('Deletes the users that the file does not list'),
+};
+
 export const ImportQuery = Input({
   ...IF_REVISION,
   dryRun: Flag('Reports what would change, and changes nothing'),
-  resetPasswords: Flag('Replaces passwords that are already stored'),
-  deleteUsers: Flag('Deletes the users that the file does not list'),
+  ...IMPORT_FLAGS,
 });
 export type ImportQuery = Static<typeof ImportQuery>;
 

@@ -1,0 +1,27 @@
+import type { PolicyDocument, UserEntry } from '../../policy/document.ts';
+
+export interface ImportFlags {
+  readonly resetPasswords?: boolean | undefined;
+  readonly deleteUsers?: boolean | undefined;
+}
+
+/** What would be stored once the file is imported: the users and the fields of a user that it omits stay. */
+export function afterImport(
+  stored: PolicyDocument,
+  file: PolicyDocument,
+  { resetPasswords, deleteUsers }: ImportFlags,
+): PolicyDocument {
+  const before = new Map(stored.users.map((user) => [user.username, user]));
+  const users = new Map<string, UserEntry>(deleteUsers ? [] : before);
+  for (const { username, password, roles, enabled, locked } of file.users) {
+    const was = before.get(username);
+    users.set(username, {
+      username,
+      password: resetPasswords ? (password ?? was?.password) : (was?.password ?? password),
+      roles: roles ?? was?.roles,
+      enabled: enabled ?? was?.enabled,
+      locked: locked ?? was?.locked,
+    });
+  }
+  return { ...file, users: [...users.values()] };
+}
