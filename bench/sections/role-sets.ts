@@ -5,7 +5,7 @@ import { addOwnRoles, addSessions } from '../../test/support/sessions.ts';
 import { databaseFor, nginxCall, type Postgres, startAntgate } from '../contenders/antgate.ts';
 import { clearServerCore, cpuSeconds, memoryMb } from '../cores.ts';
 import { httpContender } from '../load/http.ts';
-import { atMost, figure, type Outcome, printTable } from '../report.ts';
+import { atMost, figure, type Outcome, printTable, progress } from '../report.ts';
 import { HELD_ROLES, synthetic, type Workload } from '../workloads.ts';
 import type { Section } from './section.ts';
 
@@ -13,8 +13,8 @@ const SESSIONS = 150_000;
 const PERMISSIONS = 500;
 const LOAD_SECONDS = 20;
 /** Last-seen times wait for a minute, so the memory is not at its most before that. */
-const LEAST_LOADS = 4;
-const MAX_LOADS = 20;
+const WARM_LOADS = 2;
+const MAX_LOADS = 30;
 const TEAMS = 18;
 
 /** Each changes what the users hold, in turn. No two users ever hold the same roles. */
@@ -59,16 +59,17 @@ async function measure(postgres: Postgres, workload: Workload, tokens: readonly 
   const everyone = httpContender({ name: 'antgate', rules: workload.rules.length, ...antgate, questions, callFor });
   let asked = 0;
   const load = async (): Promise<number> => {
-    // It goes back a little, as the requests that were in flight got no answer.
-    await everyone.load(LOAD_SECONDS, Math.max(0, asked - 100) % SESSIONS);
+    await everyone.load(LOAD_SECONDS, asked % SESSIONS);
     const before = asked;
     asked = await read('antgate_decisions_total');
     return asked - before;
   };
-  for (let loads = 1; loads < LEAST_LOADS || asked < 2 * SESSIONS; loads++) {
-    if (loads === MAX_LOADS) throw new Error(`antgate is too slow to answer ${SESSIONS} sessions twice`);
+  for (let loads = 0; asked < SESSIONS; loads++) {
+    if (loads === MAX_LOADS) throw new Error(`antgate is too slow to answer ${SESSIONS} sessions`);
     await load();
+    progress(`${asked} checks, ${figure(memoryMb(program).now)} MB`);
   }
+  for (let loads = 0; loads < WARM_LOADS; loads++) await load();
   const spent = cpuSeconds(program);
   const checks = await load();
   return {
