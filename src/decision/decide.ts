@@ -2,6 +2,7 @@ import { isMethod } from '../policy/method.ts';
 import { EXACT, type Spelling } from '../policy/pattern/match-pattern.ts';
 import { joinPath, type Path } from '../policy/pattern/path.ts';
 import type { Policy } from '../policy/policy.ts';
+import { WorkBudget } from '../policy/work-budget.ts';
 import type { AccessRequest } from './access-request.ts';
 import type { Caller } from './caller.ts';
 import type { Decision } from './decision.ts';
@@ -12,16 +13,28 @@ import { outsideScope } from './token-scope.ts';
 type Outcome = Decision | Promise<Decision>;
 
 /** The one evaluator. It returns a promise only when a plugin did. */
-export function decide(policy: Policy, request: AccessRequest, caller: Caller): Outcome {
-  const evaluation = new Evaluation(policy, request, caller);
+export function decide(policy: Policy, request: AccessRequest, caller: Caller, budget = new WorkBudget()): Outcome {
+  const evaluation = new Evaluation(policy, request, caller, budget);
+  try {
+    const outcome = decideRequest(evaluation);
+    return outcome instanceof Promise ? outcome.catch((error) => evaluation.overBudget(error)) : outcome;
+  } catch (error) {
+    return evaluation.overBudget(error);
+  }
+}
+
+function decideRequest(evaluation: Evaluation): Outcome {
+  const { policy, request, caller, budget } = evaluation;
   if (!isMethod(request.method)) {
     return evaluation.withoutRule(false, 'rejected_uri', 'the method must be an upper-case token such as GET');
   }
-  const target = parseTarget(request.uri, policy.settings.allowInPath);
+  const target = parseTarget(request.uri, policy.settings.allowInPath, budget);
   if ('refused' in target) return evaluation.withoutRule(false, 'rejected_uri', target.refused);
   const { readings, query } = target;
 
-  const outside = caller.scope && outsideScope(caller.scope, request.method, evaluation.host, readings);
+  if (caller.scope?.excess)
+    return evaluation.withoutRule(false, 'token_scope', `the token's scope ${caller.scope.excess}`);
+  const outside = caller.scope && outsideScope(caller.scope, request.method, evaluation.host, readings, budget);
   if (outside) return evaluation.withoutRule(false, 'token_scope', `the ${outside} is outside the token's scope`);
   if (policy.settings.allowPreflight && isPreflight(request)) return evaluation.withoutRule(true, 'preflight');
 
@@ -38,8 +51,14 @@ export function decide(policy: Policy, request: AccessRequest, caller: Caller): 
 }
 
 function decidePath(evaluation: Evaluation, path: Path, query: string): Outcome {
-  const { policy, request, host } = evaluation;
-  const { exact, lookalikes } = policy.index.find(request.method, host, path, policy.settings.lookalikes === 'guard');
+  const { policy, request, host, budget } = evaluation;
+  const { exact, lookalikes } = policy.index.find(
+    request.method,
+    host,
+    path,
+    policy.settings.lookalikes === 'guard',
+    budget,
+  );
   let outcome = exact ? evaluation.byRule(exact, path, EXACT, query) : decideUnmatched(evaluation);
   for (const { rule, spelling } of lookalikes) {
     outcome = alsoRequire(

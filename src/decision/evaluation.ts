@@ -6,6 +6,7 @@ import { captureVariables, type Spelling } from '../policy/pattern/match-pattern
 import { joinPath, type Path } from '../policy/pattern/path.ts';
 import type { Policy } from '../policy/policy.ts';
 import type { Rule } from '../policy/rule.ts';
+import { OverBudget, type WorkBudget } from '../policy/work-budget.ts';
 import type { AccessRequest } from './access-request.ts';
 import type { Caller } from './caller.ts';
 import { countVotes } from './count-votes.ts';
@@ -19,14 +20,16 @@ export class Evaluation {
   readonly policy: Policy;
   readonly request: AccessRequest;
   readonly caller: Caller;
+  readonly budget: WorkBudget;
   /** Normalized; null when unknown. */
   readonly host: string | null;
   readonly #reach: Reach;
 
-  constructor(policy: Policy, request: AccessRequest, caller: Caller) {
+  constructor(policy: Policy, request: AccessRequest, caller: Caller, budget: WorkBudget) {
     this.policy = policy;
     this.request = request;
     this.caller = caller;
+    this.budget = budget;
     this.host = request.host === null ? null : normalizeHost(request.host);
     this.#reach = policy.hierarchy.reach(caller.authorities, caller.neverInherits);
   }
@@ -35,8 +38,14 @@ export class Evaluation {
     return this.#record(allowed, reason, detail, null, null, NO_VOTES);
   }
 
+  /** Denies when the error is a spent budget, and throws any other. */
+  overBudget(error: unknown): Decision {
+    if (!(error instanceof OverBudget)) throw error;
+    return this.withoutRule(false, 'evaluation_error', error.message);
+  }
+
   byRule(rule: Rule, path: Path, spelling: Spelling, query: string): Decision | Promise<Decision> {
-    const variables = captureVariables(rule.pattern, path, spelling);
+    const variables = captureVariables(rule.pattern, path, spelling, this.budget);
     const matched = { id: rule.id, position: rule.position, pattern: rule.source.pattern, variables };
     if (rule.problems.length > 0) {
       const detail = describeProblems(rule.problems);
@@ -76,6 +85,7 @@ export class Evaluation {
       authorities: caller.authorities,
       reachable: this.#reach.set,
       variables,
+      meter: this.budget,
       request: {
         method: request.method,
         path: joinPath(path),

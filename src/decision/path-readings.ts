@@ -1,6 +1,7 @@
 import { isPrintable } from '../policy/names.ts';
 import { type Path, splitPath } from '../policy/pattern/path.ts';
 import type { PathRelaxation } from '../policy/source.ts';
+import type { Meter } from '../policy/work-budget.ts';
 
 export interface Refusal {
   readonly refused: string;
@@ -38,13 +39,18 @@ const REWRITES: readonly ((path: string) => string)[] = [
 const DOT_SEGMENT = /\/\.\.?(?:\/|$)/;
 const ENCODED_TWICE = /%25([0-9a-f]{2})/gi;
 const MAX_READINGS = 32;
+const WORK_PER_CHARACTER = 3;
+const WORK_PER_ESCAPE = 16;
+/** Case is folded one letter at a time outside ASCII. */
+const WORK_PER_EXTRA_BYTE = 12;
 
 /** Decodes a path into each reading that a back end may give it, the literal one first. */
-export function readingsOf(rawPath: string, relaxations: readonly PathRelaxation[]): Path[] | Refusal {
+export function readingsOf(rawPath: string, relaxations: readonly PathRelaxation[], meter: Meter): Path[] | Refusal {
   const literal = halfDecode(rawPath, relaxations);
   if (typeof literal !== 'string') return literal;
   const variants = new Set([literal]);
   for (const variant of variants) {
+    meter.spend(workToRead(variant));
     if (DOT_SEGMENT.test(variant)) return { refused: 'the path holds a "." or ".." segment' };
     if (variants.size > MAX_READINGS) return { refused: `the path can be read in more than ${MAX_READINGS} ways` };
     if (relaxations.length === 0) break;
@@ -54,6 +60,12 @@ export function readingsOf(rawPath: string, relaxations: readonly PathRelaxation
     variants.add(again);
   }
   return [...variants].map((variant) => splitPath(variant, variant.includes('%') ? decodeURIComponent : undefined));
+}
+
+function workToRead(path: string): number {
+  const escapes = path.split('%').length - 1;
+  const extraBytes = Buffer.byteLength(path) - path.length;
+  return WORK_PER_CHARACTER * path.length + WORK_PER_ESCAPE * escapes + WORK_PER_EXTRA_BYTE * extraBytes;
 }
 
 /** Decodes everything but the escapes that back ends disagree on, which stay as `%2F`, `%3B` and `%25`. */

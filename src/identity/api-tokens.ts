@@ -81,9 +81,17 @@ function readScope(field: Field): TokenScopeSource | null {
     const list = entries.list((item) => (key === 'methods' ? upperCaseMethod(item.text()) : item.text()));
     if (list && list.length > MAX_SCOPE_ENTRIES)
       return entries.fail('bad_scope', `is limited to ${MAX_SCOPE_ENTRIES} entries`);
-    entries.attempt(() => compileScope({ [key]: list }));
     return list;
   };
   const scope = withoutAbsent({ methods: listOf('methods'), hosts: listOf('hosts'), patterns: listOf('patterns') });
+  const { patterns, ...others } = scope;
+  const usable = Object.entries(others).filter(([key, list]) =>
+    field.at(key).attempt(() => compileScope({ [key]: list })),
+  );
+  // The budgets are for the whole scope, and only patterns can fill them.
+  const atPatterns = field.at('patterns');
+  const excess =
+    patterns && atPatterns.attempt(() => compileScope({ ...Object.fromEntries(usable), patterns }))?.excess;
+  if (excess) atPatterns.fail('bad_scope', `the scope ${excess}`);
   return Object.keys(scope).length > 0 ? scope : null;
 }

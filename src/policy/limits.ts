@@ -14,4 +14,10 @@ export const LIMITS = {
   passwordBytes: 1024,
   nameLength: 255,
   pluginCallMs: 100,
+  /** In the units of a WorkBudget: for one check, and for all the questions of one call. */
+  checkWork: 200_000,
+  callWork: 1_600_000,
+  regexCacheBytes: 32 * KIB * KIB,
+  scopeBytes: 512 * KIB,
+  scopeRegexSteps: 60_000,
 } as const;

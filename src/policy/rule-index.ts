@@ -3,6 +3,7 @@ import { EXACT, LOOKALIKES, matchPattern, type Spelling } from './pattern/match-
 import type { Path } from './pattern/path.ts';
 import type { PatternTrie } from './pattern/pattern-trie.ts';
 import type { Rule } from './rule.ts';
+import { type Meter, UNMETERED } from './work-budget.ts';
 
 export interface Lookalike {
   readonly rule: Rule;
@@ -58,10 +59,10 @@ export class RuleIndex {
     }
   }
 
-  /** With the host unknown (null), every host's rules count as matching. */
-  find(method: string, host: string | null, path: Path, withLookalikes: boolean): Matches {
-    const search = new Search(method, path, withLookalikes);
-    for (const slot of this.#trie.candidates(path)) {
+  /** With the host unknown (null), every host's rules count as matching. Throws when the meter does. */
+  find(method: string, host: string | null, path: Path, withLookalikes: boolean, meter: Meter = UNMETERED): Matches {
+    const search = new Search(method, path, withLookalikes, meter);
+    for (const slot of this.#trie.candidates(path, meter)) {
       const present = this.#bySlot[slot];
       if (present instanceof Crowd) search.scanCrowd(present, host);
       else if (present) search.consider(present);
@@ -74,18 +75,21 @@ class Search {
   readonly #method: string;
   readonly #path: Path;
   readonly #withLookalikes: boolean;
+  readonly #meter: Meter;
   #exact: Rule | null = null;
   #lookalikes: Map<Spelling, Rule> | null = null;
 
-  constructor(method: string, path: Path, withLookalikes: boolean) {
+  constructor(method: string, path: Path, withLookalikes: boolean, meter: Meter) {
     this.#method = method;
     this.#path = path;
     this.#withLookalikes = withLookalikes;
+    this.#meter = meter;
   }
 
   scanCrowd({ anyHost, hosted, byHost }: Crowd, host: string | null): void {
     this.#scan(anyHost);
     if (byHost === null) return;
+    this.#meter.spend(4 * (host?.length ?? 0));
     if (host === null) this.#scan(hosted);
     else for (const hostPattern of hostPatternsCovering(host)) this.#scan(byHost.get(hostPattern) ?? []);
   }
@@ -93,8 +97,9 @@ class Search {
   /** False when an earlier rule has matched, so that no later one can matter either. */
   consider(rule: Rule): boolean {
     if (!isBefore(rule, this.#exact)) return false;
+    this.#meter.spend(1 + (rule.methods?.length ?? 0));
     if (rule.methods !== null && !rule.methods.includes(this.#method)) return true;
-    if (matchPattern(rule.pattern, this.#path, EXACT)) this.#exact = rule;
+    if (matchPattern(rule.pattern, this.#path, EXACT, this.#meter)) this.#exact = rule;
     else if (this.#withLookalikes) this.#tryLookalikes(rule);
     return true;
   }
@@ -116,7 +121,10 @@ class Search {
 
   #tryLookalikes(rule: Rule): void {
     for (const spelling of LOOKALIKES) {
-      if (isBefore(rule, this.#lookalikes?.get(spelling) ?? null) && matchPattern(rule.pattern, this.#path, spelling)) {
+      if (
+        isBefore(rule, this.#lookalikes?.get(spelling) ?? null) &&
+        matchPattern(rule.pattern, this.#path, spelling, this.#meter)
+      ) {
         this.#lookalikes ??= new Map();
         this.#lookalikes.set(spelling, rule);
       }

@@ -34,7 +34,7 @@ export class RuleCompiler {
   readonly #beans: ExpressionScope['beans'];
   readonly #patterns: PatternLibrary;
   readonly #requirements = new ByList<Requirement>();
-  readonly #methods = new ByList<readonly string[]>();
+  readonly #methods = new ByList<readonly string[] | null>();
   readonly #expressions = new ByList<Expression>();
 
   constructor(beans: ExpressionScope['beans'], patterns = new PatternLibrary()) {

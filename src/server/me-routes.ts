@@ -1,8 +1,11 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { FastifyRequest } from 'fastify';
 import type { Static } from 'typebox';
 import { decide } from '../decision/decide.ts';
+import { LIMITS } from '../policy/limits.ts';
 import { isMethod } from '../policy/method.ts';
 import { ADMIN_AUTHORITY } from '../policy/names.ts';
+import { WorkBudget } from '../policy/work-budget.ts';
 import type { TrustedProxies } from './client-address.ts';
 import type { Gate } from './gate.ts';
 import type { App } from './http/fastify-app.ts';
@@ -19,6 +22,8 @@ export interface MeRouteParts {
 }
 
 const MAX_QUESTIONS = 200;
+const WORK_PER_TURN = LIMITS.checkWork / 8;
+const OVER_BUDGET = 'past the work budget for matching; ask about fewer or shorter URIs at once';
 
 const Question = {
   type: 'object',
@@ -62,9 +67,16 @@ export function addMeRoutes(app: App, { gate, site, proxies }: MeRouteParts): vo
     const { host, ip } = visitorOf(request, proxies);
     const header = headerReader(request.headers);
     const access = [];
+    const budget = new WorkBudget(LIMITS.callWork);
+    let turnEnd = WORK_PER_TURN;
     for (const question of questions) {
-      const { decision } = await decide(policy, { host, ...question, ip, header }, caller);
-      access.push({ ...question, allowed: decision === 'allow' });
+      if (budget.spent > turnEnd) {
+        await nextTurn();
+        turnEnd = budget.spent + WORK_PER_TURN;
+      }
+      const { decision } = await decide(policy, { host, ...question, ip, header }, caller, budget);
+      access.push({ ...question, allowed: decision === 'allow', ...(budget.isOverrun && { detail: OVER_BUDGET }) });
+      budget.nextCheck();
     }
     return { access };
   }

@@ -70,3 +70,11 @@ components: { pathItems: { b: { post: {} } } }`;
     expect(() => read(text)).toThrow(message);
   });
 });
+
+test('a rule for the rest of the path and for every method covers all that is below it', () => {
+  const report = cover(
+    [only('A', '/files/{*rest}', { methods: ['ALL'] })],
+    ['GET /files', 'PUT /files/{a}/{b}', 'GET /x'],
+  );
+  expect(names(report.routesWithoutRule)).toEqual(['GET /x']);
+});

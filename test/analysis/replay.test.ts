@@ -84,3 +84,9 @@ test('flips are grouped by their rules, the largest group first, with a few call
     { count: 1, newRule: { position: 1 }, users: [null], moreUsers: false },
   ]);
 });
+
+test('a request that the new policy cannot match within its budget is lost', async () => {
+  const rules = [open('/{a:[a-z-]+}-{b:[a-z-]{36}}'), open('/**')];
+  const line = logged({ decision: 'allow', path: `/${'a-'.repeat(8000)}!` });
+  expect(await outcomeOf(rules, line)).toBe('loses');
+});

@@ -67,6 +67,7 @@ export const OPAQUE = {
       '#v == authentication.name',
       "#v == 'a' or hasAuthority('B')",
       'hasAuthority(#v)',
+      "#v == '/ann'",
       "hasIpAddress('10.0.0.0/8')",
       "not hasIpAddress('10.0.0.0/8')",
       "hasIpAddress('10.0.0.0/8') or true",

@@ -31,7 +31,7 @@ function requestsOf(uris, methods = ['GET'], hosts = [undefined]) {
 /** Each world has what its rules match on, and requests enough to tell such rules apart. */
 export const WORLDS = {
   'segments, letter case and slashes': {
-    matcher: fc.record({ pattern: patternsOf(['a', 'a', 'b', 'A', '*', '{v}', '**', '**'], 3) }),
+    matcher: fc.record({ pattern: patternsOf(['a', 'a', 'b', 'A', '*', '{v}', '**', '**', '{*v}'], 3) }),
     requests: requestsOf(urisOf(['a', 'b', 'A', 'x'], 3)),
   },
   'globs and regexes': {
@@ -61,7 +61,7 @@ export const WORLDS = {
   'methods and hosts': {
     matcher: fc.record({
       pattern: patternsOf(['a', '*', '**'], 1),
-      methods: sometimes(['GET'], ['HEAD'], ['POST'], ['GET', 'POST']),
+      methods: sometimes(['GET'], ['HEAD'], ['POST'], ['GET', 'POST'], ['POST', 'ALL']),
       host: sometimes('a.test', 'b.a.test', '*.test', '*.a.test'),
     }),
     requests: requestsOf(
@@ -93,7 +93,9 @@ export const HOSTED_LOOKALIKES = {
 
 /** The same paths, with the variable `v` taken from different places. */
 export const VARIABLES = {
-  matcher: fc.record({ pattern: fc.constantFrom('/{v}/{w}', '/{w}/{v}', '/**/{v}', '/{v}/**', '/a/{v}', '/{v}{w}/*') }),
+  matcher: fc.record({
+    pattern: fc.constantFrom('/{v}/{w}', '/{w}/{v}', '/**/{v}', '/{v}/**', '/a/{v}', '/{v}{w}/*', '/{*v}', '/a/{*v}'),
+  }),
   requests: requestsOf(['/a', '/ann', '/a/ann', '/ann/a', '/A/a/', '/ann/a?p=1', '/a/x/A']).flatMap((request) =>
     [undefined, '10.0.0.1', '192.0.2.1'].map((ip) => ({ ...request, ip })),
   ),

@@ -1,4 +1,10 @@
 import { expect, test } from 'vitest';
+import { decide } from '../../src/decision/decide.ts';
+import { requestOf } from '../../src/decision/scenario.ts';
+import { compileScope } from '../../src/decision/token-scope.ts';
+import { LIMITS } from '../../src/policy/limits.ts';
+import { PATH_RELAXATIONS } from '../../src/policy/source.ts';
+import { WorkBudget } from '../../src/policy/work-budget.ts';
 import { ask, policyOf } from '../support/policies.ts';
 import { describeWithReferenceData, referenceJson, referenceLines } from '../support/reference-data.ts';
 
@@ -60,6 +66,38 @@ describeWithReferenceData('real rule sets', () => {
         rules.map(({ methods, pattern }) => [methods?.[0] ?? 'GET', pattern]),
       ),
     ).toBe(0);
+  });
+
+  const githubAs = (variable) =>
+    routesOf('routes-github.tsv').map(([method, path]) => ({
+      pattern: path.replace(/\{(\w+)\}/g, variable),
+      methods: [method],
+    }));
+
+  test.each([
+    ['vhr', () => rulesOf('rules-vhr.json'), 'routes-vhr.tsv'],
+    ['mall', () => rulesOf('rules-mall.json'), 'routes-mall-admin.tsv'],
+    ['aurora', () => rulesOf('rules-aurora.json'), null],
+    ['GitHub', () => githubAs('{$1}'), 'routes-github.tsv'],
+    ['GitHub, with a regex for each variable', () => githubAs('{$1:[\\w.-]{1,255}}'), 'routes-github.tsv'],
+  ])('%s stays far inside the work budgets, even if its costliest question is asked 200 times', (_, read, routes) => {
+    const rules = read().map((rule) => ({ ...rule, roles: ['A'] }));
+    const policy = policyOf(rules, { allowInPath: PATH_RELAXATIONS });
+    const scope = compileScope({ patterns: [...rules.slice(0, 99).map(({ pattern }) => pattern), '/**'] });
+    expect(scope.excess).toBeUndefined();
+    const caller = { name: 'ann', level: 'full', authorities: ['A'], scope };
+    const asked = routes ? routesOf(routes) : rules.map(({ pattern, methods }) => [methods?.[0] ?? 'GET', pattern]);
+    const costs = asked.flatMap(([method, template]) => {
+      const uri = fill(template).replaceAll('x1', '123e4567-e89b-12d3-a456-426614174000');
+      return [uri, `${uri.toUpperCase()}/`].map((spelt) => {
+        const budget = new WorkBudget();
+        const spend = () => decide(policy, requestOf({ method, uri: spelt }), caller, budget) && budget.spent;
+        const first = spend();
+        return { first, again: spend() - first };
+      });
+    });
+    expect(Math.max(...costs.map(({ first }) => first))).toBeLessThan(LIMITS.checkWork / 5);
+    expect(Math.max(...costs.map(({ first, again }) => first + 199 * again))).toBeLessThan(LIMITS.callWork);
   });
 
   test("GitHub's routes work as rules", () => {

@@ -57,12 +57,22 @@ describe('any text', () => {
         const refusal = refusalOf(() => parsePattern(pattern));
         const policy = policyOf([{ pattern, access: 'permitAll' }]);
         // The pattern's own text is the likeliest path to get far into it.
-        const reasons = [uri, pattern.replace(/[?#;%\\]/g, 'a')].map((target) => ask(policy, target).reason);
+        const reasons = [uri, pattern.replace(/[?#;%\\]/g, 'a')].map((target) => {
+          const { reason, detail } = ask(policy, target);
+          return detail?.includes('work budget') ? 'over budget' : reason;
+        });
         if (refusal) expect(reasons).not.toContain('granted');
         seen.add(refusal?.code ?? reasons[1]);
       }),
     );
-    expect([...seen].sort()).toEqual(['bad_pattern', 'bad_regex', 'granted', 'rejected_uri', 'unmatched']);
+    expect([...seen].sort()).toEqual([
+      'bad_pattern',
+      'bad_regex',
+      'granted',
+      'over budget',
+      'rejected_uri',
+      'unmatched',
+    ]);
   });
 
   test('as an expression is refused with a column, or gives a decision', () => {

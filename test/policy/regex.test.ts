@@ -30,6 +30,8 @@ test.each([
   ['a)|(b', 'no opening ('],
   ['a\\', 'lone backslash'],
   ['\\x{d83d}', 'not a character'],
+  ['(?:a{40}){40}', 'nested repeats'],
+  ['(?<n>a)(?<n>b)', 'two groups have the name'],
   ['a{1001}', 'at most 1000'],
   ['(?:[a-z]{50}x){50}', 'limit of 2500 steps'],
 ])('refuses %s, and says why', (source, why) => {
@@ -61,13 +63,15 @@ test.each(['.{1,#}', '(a|bc){#}', '(?:a*b?){0,#}', '((a+){#}){2}', '(?:[a-z]+?\\
   (form) => {
     const sizes = Array.from({ length: 40 }, (_, index) => {
       try {
-        return compileRegex(form.replace('#', String(25 * (index + 1)))).programSize();
+        const regex = compileRegex(form.replace('#', String(25 * (index + 1))));
+        return [regex.programSize(), regex.steps];
       } catch {
-        return 0;
+        return [0, 0];
       }
     });
-    expect(Math.max(...sizes)).toBeGreaterThan(1000);
-    expect(Math.max(...sizes)).toBeLessThan(2600);
+    expect(sizes.filter(([size, steps]) => size > steps + 1)).toEqual([]);
+    expect(Math.max(...sizes.flat())).toBeGreaterThan(1000);
+    expect(Math.max(...sizes.flat())).toBeLessThan(2600);
   },
 );
 

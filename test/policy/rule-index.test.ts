@@ -16,8 +16,8 @@ const pathOf = (segments) =>
     .map(([parts, slash]) => `/${parts.join('/')}${slash && parts.length > 0 ? '/' : ''}`);
 
 const rule = fc.record({
-  pattern: pathOf(PATTERN_SEGMENTS),
-  methods: fc.constantFrom(undefined, undefined, ['GET'], ['POST', 'PUT']),
+  pattern: pathOf([...PATTERN_SEGMENTS, '{*rest}']),
+  methods: fc.constantFrom(undefined, undefined, ['GET'], ['POST', 'PUT'], ['PUT', 'ALL']),
   host: fc.constantFrom(undefined, undefined, undefined, 'a.test', '*.test', '*.a.test'),
 });
 const request = fc.tuple(
@@ -28,7 +28,7 @@ const request = fc.tuple(
 
 function scan(rules, method, host, path, spelling) {
   const coversMethod = ({ methods }) =>
-    !methods || methods.includes(method) || (method === 'HEAD' && methods.includes('GET'));
+    !methods || methods.includes('ALL') || methods.includes(method) || (method === 'HEAD' && methods.includes('GET'));
   const coversHost = (source) =>
     !source.host ||
     host === null ||

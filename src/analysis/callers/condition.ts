@@ -139,6 +139,7 @@ function placeOf(variable: string, pattern: Pattern): string {
   const places = segments.flatMap((segment, index) => {
     const own = names[index] ?? [];
     if (!own.includes(variable)) return [];
+    if (segment.kind === 'deep') return [`rest of ${firstDeep === lastDeep ? index : patternKey(pattern)}`];
     const isFloating = index > firstDeep && index < lastDeep;
     const from = isFloating
       ? `${patternKey(pattern)}@${index}`

@@ -1,5 +1,5 @@
 import { AntgateError, messageOf } from '../../policy/errors.ts';
-import { parseMethods } from '../../policy/method.ts';
+import { isEveryMethod, parseMethods } from '../../policy/method.ts';
 import { parsePattern } from '../../policy/pattern/pattern.ts';
 
 /** Something that an application serves. */
@@ -12,12 +12,10 @@ export interface Route {
   readonly pattern: string;
 }
 
-const ANY_METHOD = ['*', 'ANY', 'ALL'];
-
 /** `where` begins the message when the route is not one. */
 export function routeOf(method: string, path: string, where: string): Route {
   const name = method.toUpperCase();
-  const route = { method: ANY_METHOD.includes(name) ? null : name, path, pattern: patternOf(path) };
+  const route = { method: isEveryMethod(name) ? null : name, path, pattern: patternOf(path) };
   try {
     if (route.method !== null) parseMethods([route.method]);
     parsePattern(route.pattern);

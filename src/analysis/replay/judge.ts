@@ -9,6 +9,7 @@ import { compilePolicy, type Policy } from '../../policy/policy.ts';
 import { remember } from '../../policy/remember.ts';
 import type { Rule } from '../../policy/rule.ts';
 import type { PolicySource } from '../../policy/source.ts';
+import { WorkBudget } from '../../policy/work-budget.ts';
 import { Budget, UNDECIDED } from '../budget.ts';
 import { Admissions } from '../callers/admission.ts';
 import { findCallers } from '../callers/find-callers.ts';
@@ -47,9 +48,10 @@ export class Judge {
     if (logged?.reason === 'token_scope') return logged;
     const missing: Lack[] = this.#hasPlugin ? [...lacks] : ['plugin', ...lacks];
     const header = (): undefined => void missing.push('headers');
-    const { decision, reason, rule } = await decide(this.#policy, { ...requestOf(request), header }, caller);
+    const work = new WorkBudget();
+    const { decision, reason, rule } = await decide(this.#policy, { ...requestOf(request), header }, caller, work);
     const answer = { decision, reason, rule: rule && { id: rule.id, position: rule.position, pattern: rule.pattern } };
-    if (reason === 'rejected_uri') return answer;
+    if (reason === 'rejected_uri' || (work.isOverrun && rule === null)) return answer;
 
     if (this.#allowsPreflight && request.method === 'OPTIONS') {
       if (logged?.reason === 'preflight') return logged;

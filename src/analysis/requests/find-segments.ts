@@ -1,6 +1,7 @@
 import { foldCase } from '../../policy/pattern/fold-case.ts';
 import type { Segment } from '../../policy/pattern/segment.ts';
 import type { PathRelaxation } from '../../policy/source.ts';
+import { UNMETERED } from '../../policy/work-budget.ts';
 import type { Budget } from '../budget.ts';
 import { alphabetOf, isAdmitted } from './alphabet.ts';
 import { segmentKey } from './pattern-key.ts';
@@ -13,7 +14,7 @@ export interface SegmentTest {
 
 export function passes({ segment, ignoreCase }: SegmentTest, text: string): boolean {
   if (segment.kind === 'literal') return ignoreCase ? segment.folded === foldCase(text) : segment.text === text;
-  return segment.kind !== 'glob' || segment.glob.match(text, ignoreCase ? foldCase(text) : null, null);
+  return segment.kind !== 'glob' || segment.glob.match(text, ignoreCase ? foldCase(text) : null, null, UNMETERED);
 }
 
 /**
@@ -59,24 +60,23 @@ function search(
   const alphabet = alphabetOf(automata, relaxations, budget);
   const found = new Map<string, string>();
   const seen = new Set<string>();
-  const queue = [{ text: '', last: '', states: automata.map(({ start }) => start) }];
-  for (const { text, last, states } of queue) {
+  const queue = [{ text: '', states: automata.map(({ start }) => start) }];
+  for (const { text, states } of queue) {
     for (const char of alphabet) {
       budget.spend(states.reduce((sum, state) => sum + 2 + 2 * state.length, 16));
       const next = automata.map((automaton, index) => {
         const state = states[index] as readonly number[];
-        return state.length === 0 ? state : automaton.step(state, last, char);
+        return state.length === 0 ? state : automaton.step(state, text === '', char);
       });
       const isAlive = (need: number): boolean =>
         owned.some(({ owner }, index) => owner === need && next[index]?.length);
       if (!needs.every((_, need) => isAlive(need))) continue;
 
       const longer = text + char;
-      const before = automata.map((automaton) => (automaton.looksBack ? automaton.classOf(char)[0] : ''));
-      const key = `${longer === '.' || longer === '..' ? longer : ''} ${before} ${next.join(' ')}`;
+      const key = `${longer === '.' || longer === '..' ? longer : ''} ${next.join(' ')}`;
       if (seen.has(key)) continue;
       seen.add(key);
-      queue.push({ text: longer, last: char, states: next });
+      queue.push({ text: longer, states: next });
 
       budget.spend(4 * owned.length * longer.length);
       if (!fits(longer)) continue;

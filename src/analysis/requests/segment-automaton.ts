@@ -1,23 +1,13 @@
-import { RE2JS } from 're2js';
 import { foldCase } from '../../policy/pattern/fold-case.ts';
-import type { GlobPart } from '../../policy/pattern/glob.ts';
+import { foldTexts, type GlobPart, regexOfParts } from '../../policy/pattern/glob.ts';
 import type { Segment } from '../../policy/pattern/segment.ts';
-import { compileRegex } from '../../policy/regex.ts';
+import { twinsOf } from '../../policy/regex/case-twins.ts';
+import type { CharacterSet } from '../../policy/regex/character-set.ts';
+import { INSTRUCTION_LENGTH, OP } from '../../policy/regex/program.ts';
+import type { Regex } from '../../policy/regex.ts';
 import { remember } from '../../policy/remember.ts';
 
-/** One instruction of a compiled RE2 program. */
-interface Instruction {
-  readonly op: number;
-  readonly out: number;
-  readonly arg: number;
-  /** One code point, or the first and last of each range. */
-  readonly runes: ArrayLike<number>;
-  matchRune(codePoint: number): boolean;
-}
-
-// RE2's own numbering. The property tests hold these automata to the matcher's answers.
-const OP = { alt: 1, altMatch: 2, emptyWidth: 4, fail: 5, match: 6, firstRune: 8, lastRune: 11 } as const;
-const AT = { start: 1 | 4, wordBoundary: 16, noWordBoundary: 32 } as const;
+type Reader = number | CharacterSet;
 
 /**
  * Reads a segment one character at a time. Two texts that leave it in the same state match or fail
@@ -25,66 +15,59 @@ const AT = { start: 1 | 4, wordBoundary: 16, noWordBoundary: 32 } as const;
  */
 export class SegmentAutomaton {
   readonly start: readonly number[];
-  /** Whether the step taken may depend on the character before, as it does for `\b`. */
-  readonly looksBack: boolean;
-  readonly #instructions: readonly Instruction[];
-  readonly #readers: readonly Instruction[];
+  readonly size: number;
+  /** Not its program, which the automata of a large policy must not keep from being let go. */
+  readonly #regex: Regex;
+  readonly #readers: readonly Reader[];
   readonly #folds: boolean;
 
   constructor(parts: readonly GlobPart[], folds: boolean) {
-    const source = parts.map((part) => regexOf(part, folds)).join('');
-    const program: { inst: Instruction[]; start: number } = compileRegex(
-      source,
-      RE2JS.DOTALL | (folds ? RE2JS.CASE_INSENSITIVE : 0),
-    ).re2().prog;
-    this.start = [program.start];
-    this.looksBack = program.inst.some(({ op }) => op === OP.emptyWidth);
-    this.#instructions = program.inst;
-    this.#readers = program.inst.filter(readsCharacter);
+    this.#regex = regexOfParts(folds ? foldTexts(parts) : parts);
+    const { code, start, size, sets } = this.#regex.program;
+    const readers = new Set<Reader>(sets);
+    for (let at = 0; at < code.length; at += INSTRUCTION_LENGTH) {
+      if (code[at] === OP.character) readers.add(code[at + 2] as number);
+    }
+    this.start = [start];
+    this.size = size;
+    this.#readers = [...readers];
     this.#folds = folds;
-  }
-
-  get size(): number {
-    return this.#instructions.length;
   }
 
   /** The code points at which some instruction's answer changes. */
   edges(): number[] {
-    return this.#readers.flatMap(({ runes }) => Array.from(runes).flatMap((rune) => [rune, rune + 1]));
+    const bounds = this.#readers.flatMap((reader) => (typeof reader === 'number' ? reader : reader.bounds()));
+    const cased = this.#folds
+      ? bounds.flatMap((bound) => [bound, ...this.#twins(String.fromCodePoint(bound))])
+      : bounds;
+    return cased.flatMap((bound) => [bound, bound + 1]);
   }
 
   /** Equal for characters that this automaton cannot tell apart. */
   classOf(char: string): string {
-    const codePoint = this.#codePoint(char);
-    let answers = this.looksBack && this.#isWord(char) ? 'w' : '';
-    for (const reader of this.#readers) answers += reader.matchRune(codePoint) ? '1' : '0';
-    return answers;
+    const twins = this.#twins(char);
+    return this.#readers.map((reader) => (reads(reader, twins) ? '1' : '0')).join('');
   }
 
-  /** `previous` is empty at the start of the segment. An empty state can never match. */
-  step(state: readonly number[], previous: string, char: string): number[] {
-    const codePoint = this.#codePoint(char);
-    const boundary = this.looksBack && this.#isWord(previous) !== this.#isWord(char);
-    const here = (previous === '' ? AT.start : 0) | (boundary ? AT.wordBoundary : AT.noWordBoundary);
+  /** An empty state can never match. */
+  step(state: readonly number[], isFirst: boolean, char: string): number[] {
+    const { code, sets } = this.#regex.program;
+    const twins = this.#twins(char);
     const reached = new Set(state);
     const next = new Set<number>();
     for (const at of reached) {
-      const instruction = this.#instructions[at] as Instruction;
-      const { op, out, arg } = instruction;
-      if (readsCharacter(instruction)) {
-        if (instruction.matchRune(codePoint)) next.add(out);
-      } else if (op === OP.alt || op === OP.altMatch) reached.add(out).add(arg);
-      else if (op === OP.emptyWidth ? (arg & ~here) === 0 : op !== OP.fail && op !== OP.match) reached.add(out);
+      const [op, out, argument] = [code[at] as number, code[at + 1] as number, code[at + 2] as number];
+      if (op >= OP.fork) reached.add(out).add(argument);
+      else if (op === OP.mark || (op === OP.start && isFirst)) reached.add(out);
+      else if (op === OP.character || op === OP.set) {
+        if (reads(op === OP.set ? (sets[argument] as CharacterSet) : argument, twins)) next.add(out);
+      }
     }
     return [...next].sort((left, right) => left - right);
   }
 
-  #codePoint(char: string): number {
-    return (this.#folds ? foldCase(char) : char).codePointAt(0) as number;
-  }
-
-  #isWord(char: string): boolean {
-    return /\w/.test(this.#folds ? foldCase(char) : char);
+  #twins(char: string): readonly number[] {
+    return this.#folds ? twinsOf(foldCase(char).codePointAt(0) as number) : [char.codePointAt(0) as number];
   }
 }
 
@@ -103,12 +86,6 @@ export function partsOf(segment: Segment): readonly GlobPart[] {
   return [segment.kind === 'literal' ? { kind: 'text', text: segment.text } : { kind: 'run', variable: null }];
 }
 
-function readsCharacter({ op }: Instruction): boolean {
-  return op >= OP.firstRune && op <= OP.lastRune;
-}
-
-function regexOf(part: GlobPart, folds: boolean): string {
-  if (part.kind === 'text') return RE2JS.quote(folds ? foldCase(part.text) : part.text);
-  if (part.kind === 'regex') return `(${part.regex})`;
-  return part.kind === 'one' ? '.' : '.*';
+function reads(reader: Reader, twins: readonly number[]): boolean {
+  return typeof reader === 'number' ? twins.includes(reader) : reader.hasOneOf(twins);
 }

@@ -10,10 +10,12 @@ import { PluginCall } from './plugin-call.ts';
 import type { ExpressionScope } from './resolve.ts';
 import { after, inOrder, type Pending, type Run, type Step, until } from './steps.ts';
 import { roleAuthority, type Syntax, stringLiteral } from './syntax.ts';
-import { AUTHENTICATION, asBoolean, asString, Double, REQUEST, type Value } from './values.ts';
+import { AUTHENTICATION, asBoolean, asString, Double, REQUEST, sizeOf, type Value } from './values.ts';
 
 type Node<Kind> = Syntax & { readonly kind: Kind };
 type Apply = (values: readonly Value[], context: ExpressionContext) => Pending<Value>;
+
+const WORK_PER_OPERATION = 8;
 
 /** Turns a tree into closures, once, so that a check walks no tree and looks up no name. */
 export class ClosureBuilder {
@@ -78,8 +80,8 @@ export class ClosureBuilder {
       }
       case 'matches': {
         const regex = compileRegex(node.regex);
-        return this.#apply(node, [node.subject], ([text]) =>
-          text === null ? onNull(node) : regex.testExact(asString(text)),
+        return this.#apply(node, [node.subject], ([text], { meter }) =>
+          text === null ? onNull(node) : regex.testExact(asString(text), meter),
         );
       }
       case 'sign':
@@ -102,6 +104,7 @@ export class ClosureBuilder {
   #apply(node: Syntax, operands: readonly Syntax[], apply: Apply): Step {
     return after(inOrder(operands.map((operand) => this.#value(operand))), (values, run) => {
       run.at = node;
+      run.context.meter.spend(WORK_PER_OPERATION + sizeOf(values));
       return apply(values, run.context);
     });
   }

@@ -1,4 +1,5 @@
 import type { AuthoritySet } from '../hierarchy.ts';
+import type { Meter } from '../work-budget.ts';
 import type { Syntax } from './syntax.ts';
 
 /** How the caller proved who they are. */
@@ -15,6 +16,7 @@ export interface ExpressionContext {
   readonly reachable: AuthoritySet;
   readonly variables: Readonly<Record<string, string>>;
   readonly request: ExpressionRequest;
+  readonly meter: Meter;
 }
 
 export interface ExpressionRequest {

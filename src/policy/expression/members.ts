@@ -13,14 +13,14 @@ const ofCaller = (spellings: string, gives: Type, read: (context: ExpressionCont
 const ofRequest = (spellings: string, read: (request: ExpressionRequest) => Value): Member =>
   member(spellings, 'string', (_target, _args, { request }) => read(request));
 
-const lookUp = (spelling: string, read: (request: ExpressionRequest, name: string) => Value): Member =>
-  member(spelling, 'string', (_target, [name], { request }) => read(request, asString(name)), 1);
+const lookUp = (spelling: string, read: (context: ExpressionContext, name: string) => Value): Member =>
+  member(spelling, 'string', (_target, [name], context) => read(context, asString(name)), 1);
 
 const MEMBERS: Readonly<Partial<Record<Type, readonly Member[]>>> = {
   string: STRING_MEMBERS,
   list: [
     member('contains()', 'boolean', (list, [item = null]) => contains(list, item), 1),
-    member('containsAll()', 'boolean', (list, [items]) => asList(items).every((item) => contains(list, item)), 1),
+    member('containsAll()', 'boolean', containsAll, 1),
     member('size() size', 'number', (list) => asList(list).length),
     member('isEmpty() empty', 'boolean', (list) => asList(list).length === 0),
   ],
@@ -42,8 +42,8 @@ const MEMBERS: Readonly<Partial<Record<Type, readonly Member[]>>> = {
     ofRequest('queryString getQueryString()', ({ query }) => (query === '' ? null : query)),
     ofRequest('host serverName getServerName()', requestHost),
     ofRequest('remoteAddr getRemoteAddr()', (request) => clientAddress(request).toString()),
-    lookUp('getParameter()', ({ query }, name) => queryParameter(query, name)),
-    lookUp('getHeader()', requestHeader),
+    lookUp('getParameter()', ({ request, meter }, name) => queryParameter(request.query, name, meter)),
+    lookUp('getHeader()', ({ request }, name) => requestHeader(request, name)),
   ],
 };
 
@@ -58,6 +58,11 @@ export function memberNamed(type: Type, name: string): Member {
 
 function contains(list: Value, item: Value): boolean {
   return asList(list).some((candidate) => isSame(candidate, item));
+}
+
+function containsAll(list: Value, [items]: readonly Value[], { meter }: ExpressionContext): boolean {
+  meter.spend(asList(list).length * asList(items).length);
+  return asList(items).every((item) => contains(list, item));
 }
 
 function signedIn(context: ExpressionContext): ExpressionContext {

@@ -72,7 +72,7 @@ export class PluginCall {
   }
 
   #request(): PluginRequest {
-    const { request } = this.#context;
+    const { request, meter } = this.#context;
     const watched = <Result>(read: () => Result): Result => {
       try {
         return read();
@@ -90,7 +90,7 @@ export class PluginCall {
       get remoteAddr() {
         return watched(() => clientAddress(request).toString());
       },
-      getParameter: (name) => watched(() => queryParameter(request.query, name)),
+      getParameter: (name) => watched(() => queryParameter(request.query, name, meter)),
       getHeader: (name) => requestHeader(request, name),
     };
   }

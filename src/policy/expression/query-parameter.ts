@@ -1,22 +1,29 @@
 import { foldCase } from '../pattern/fold-case.ts';
+import { type Meter, UNMETERED } from '../work-budget.ts';
 import { cannotEvaluate } from './faults.ts';
 
 /** Node and PHP drop what comes later, without a word. */
 const PAIRS_THAT_ALL_READ = 1000;
+const WORK_PER_PIECE = 120;
+const WORK_PER_LETTER = 8;
+const WORK_PER_EXCEPTION = 1500;
 
 /**
  * One parameter of a raw query, or null. Throws wherever a back end could read another value than this one,
  * since the rule would then judge one request and the application serve another.
  */
-export function queryParameter(query: string, name: string): string | null {
+export function queryParameter(query: string, name: string, meter: Meter = UNMETERED): string | null {
+  meter.spend(query.length + WORK_PER_LETTER * name.length);
   if (query.includes('#')) throw cannotEvaluate('the query holds a "#", where some back ends end it');
   const wanted = looseName(name);
   let value: string | null = null;
   for (const [index, pair] of query.split('&').entries()) {
     for (const piece of pair.split(';')) {
+      meter.spend(WORK_PER_PIECE);
       if (piece === '') continue;
       const [written = ''] = piece.split('=', 1);
       const key = decode(written);
+      meter.spend(WORK_PER_LETTER * written.length + (key === null ? WORK_PER_EXCEPTION : 0));
       // After a semicolon this may be the middle of another parameter's value, which need not be UTF-8.
       if (key === null && pair.startsWith(piece)) throw cannotEvaluate('a name in the query is badly encoded');
       const loose = looseName(key ?? written);

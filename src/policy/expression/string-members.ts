@@ -14,24 +14,57 @@ function method(
   return member(spellings, gives, (target, args) => call(asString(target), ...args), least, most);
 }
 
+/** For a method that costs more than the one quick pass over its operands that every operation pays for. */
+function costing(work: (text: string, argument: string) => number, plain: Member): Member {
+  return {
+    ...plain,
+    read(target, args, context) {
+      context.meter.spend(work(asString(target), typeof args[0] === 'string' ? args[0] : ''));
+      return plain.read(target, args, context);
+    },
+  };
+}
+
+/** At worst, all of the part is compared at each offset. */
+const search = (text: string, part: string): number => Math.ceil((text.length * part.length) / 8);
+const letterByLetter = (text: string, other: string): number => 8 * (text.length + other.length);
+
 /** The methods of Java's String that rules use, with Java's answers. `matches` is a node of its own. */
 export const STRING_MEMBERS: readonly Member[] = [
   method('length() length', 'number', (text) => text.length),
   method('isEmpty() empty', 'boolean', (text) => text === ''),
-  method('isBlank() blank', 'boolean', (text) => [...text].every(isWhitespace)),
+  costing(
+    letterByLetter,
+    method('isBlank() blank', 'boolean', (text) => [...text].every(isWhitespace)),
+  ),
   method('equals()', 'boolean', (text, other) => text === other, 1),
-  method('equalsIgnoreCase()', 'boolean', equalsIgnoreCase, 1),
+  costing(letterByLetter, method('equalsIgnoreCase()', 'boolean', equalsIgnoreCase, 1)),
   method('startsWith()', 'boolean', (text, prefix) => text.startsWith(asString(prefix)), 1),
   method('endsWith()', 'boolean', (text, suffix) => text.endsWith(asString(suffix)), 1),
-  method('contains()', 'boolean', (text, part) => text.includes(asString(part)), 1),
-  method('indexOf()', 'number', (text, part, from = 0) => text.indexOf(asString(part), asInt(from)), 1, 2),
-  method('lastIndexOf()', 'number', (text, part) => text.lastIndexOf(asString(part)), 1),
+  costing(
+    search,
+    method('contains()', 'boolean', (text, part) => text.includes(asString(part)), 1),
+  ),
+  costing(
+    search,
+    method('indexOf()', 'number', (text, part, from = 0) => text.indexOf(asString(part), asInt(from)), 1, 2),
+  ),
+  costing(
+    search,
+    method('lastIndexOf()', 'number', (text, part) => text.lastIndexOf(asString(part)), 1),
+  ),
   method('substring()', 'string', substring, 1, 2),
-  method('toLowerCase()', 'string', (text) => text.toLowerCase()),
-  method('toUpperCase()', 'string', (text) => text.toUpperCase()),
+  costing(
+    ({ length }) => length,
+    method('toLowerCase()', 'string', (text) => text.toLowerCase()),
+  ),
+  costing(
+    ({ length }) => length,
+    method('toUpperCase()', 'string', (text) => text.toUpperCase()),
+  ),
   method('trim()', 'string', trim),
   method('concat()', 'string', concat, 1),
-  method('replace()', 'string', replace, 2),
+  costing((text, old) => 4 * text.length + search(text, old), method('replace()', 'string', replace, 2)),
   method('toString()', 'string', (text) => text),
 ];
 

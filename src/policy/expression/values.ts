@@ -63,6 +63,15 @@ export function asList(value: Value = null): readonly Value[] {
   return value;
 }
 
+/** What one pass over the value costs, in a WorkBudget's units. */
+export function sizeOf(value: Value): number {
+  if (typeof value === 'string') return value.length >> 2;
+  if (!isList(value)) return 0;
+  let size = value.length;
+  for (const item of value) size += sizeOf(item);
+  return size;
+}
+
 export function checkStringLength(length: number): void {
   if (length > MAX_STRING_LENGTH) throw cannotEvaluate(`a string is limited to ${MAX_STRING_LENGTH} characters`);
 }

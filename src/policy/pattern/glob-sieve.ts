@@ -1,3 +1,4 @@
+import type { Meter } from '../work-budget.ts';
 import { foldCase } from './fold-case.ts';
 import type { GlobPart } from './glob.ts';
 
@@ -19,6 +20,7 @@ class TextMap<Value> {
 
 /** Text inside a glob is filed under this much of its end, which bounds the probes at each offset. */
 const MAX_INFIX_LENGTH = 12;
+const WORK_PER_PROBE = 6;
 
 /**
  * Files globs under the text that a matching segment must begin with, end with and contain, so that
@@ -38,27 +40,34 @@ export class GlobSieve<Value> {
   }
 
   /** Adds each value that may suit this folded segment to `found`, once. */
-  collect(segment: string, found: Value[]): void {
+  collect(segment: string, found: Value[], meter: Meter): void {
     for (const prefixLength of this.#byPrefix.lengths) {
+      meter.spend(1);
       if (prefixLength > segment.length) continue;
+      meter.spend(WORK_PER_PROBE + (prefixLength >> 2));
       const bySuffix = this.#byPrefix.values.get(segment.slice(0, prefixLength));
       if (bySuffix === undefined) continue;
       for (const suffixLength of bySuffix.lengths) {
+        meter.spend(1);
         if (prefixLength + suffixLength > segment.length) continue;
+        meter.spend(WORK_PER_PROBE + (suffixLength >> 2));
         const byInfix = bySuffix.values.get(segment.slice(segment.length - suffixLength));
-        if (byInfix) collectContained(byInfix, segment, found);
+        if (byInfix) collectContained(byInfix, segment, found, meter);
       }
     }
   }
 }
 
-function collectContained<Value>(byInfix: TextMap<Value>, segment: string, found: Value[]): void {
+function collectContained<Value>(byInfix: TextMap<Value>, segment: string, found: Value[], meter: Meter): void {
   const first = found.length;
   for (const length of byInfix.lengths) {
     const lastOffset = length === 0 ? 0 : segment.length - length;
+    meter.spend(WORK_PER_PROBE * Math.max(lastOffset + 1, 1));
     for (let offset = 0; offset <= lastOffset; offset++) {
       const value = byInfix.values.get(segment.slice(offset, offset + length));
-      if (value !== undefined && !found.includes(value, first)) found.push(value);
+      if (value === undefined) continue;
+      meter.spend((found.length - first) >> 3);
+      if (!found.includes(value, first)) found.push(value);
     }
   }
 }

@@ -1,9 +1,11 @@
+import type { Meter } from '../work-budget.ts';
 import { GlobSieve } from './glob-sieve.ts';
 import type { Path } from './path.ts';
 import { endsInBareStar, type Pattern } from './pattern.ts';
 import type { Segment } from './segment.ts';
 
 const NO_SLOT = -1;
+const WORK_PER_NODE = 4;
 
 class TrieNode {
   // Most nodes have one literal child, and a Map for each would triple the memory of a large policy.
@@ -42,20 +44,21 @@ export class PatternTrie {
     });
   }
 
-  candidates(path: Path): number[] {
+  candidates(path: Path, meter: Meter): number[] {
     const found: number[] = [];
     this.#walks++;
-    this.#visit(this.#root, path.folded, 0, found);
+    this.#visit(this.#root, path.folded, 0, found, meter);
     return found;
   }
 
-  #visit(node: TrieNode, segments: readonly string[], depth: number, found: number[]): void {
+  #visit(node: TrieNode, segments: readonly string[], depth: number, found: number[], meter: Meter): void {
+    meter.spend(WORK_PER_NODE);
     // Depths reach a node in rising order, so the first entry to a `**` covers all later ones. That
     // visits each node at most once for each depth, whatever the patterns.
     const { deep } = node;
     if (deep !== null && deep.enteredBy !== this.#walks) {
       deep.enteredBy = this.#walks;
-      for (let next = depth; next <= segments.length; next++) this.#visit(deep, segments, next, found);
+      for (let next = depth; next <= segments.length; next++) this.#visit(deep, segments, next, found, meter);
     }
     if (depth === segments.length) {
       if (node.slot !== NO_SLOT) found.push(node.slot);
@@ -63,12 +66,12 @@ export class PatternTrie {
     }
     const segment = segments[depth] as string;
     const literal = node.onlyText === segment ? node.onlyChild : node.literals?.get(segment);
-    if (literal) this.#visit(literal, segments, depth + 1, found);
-    if (node.any !== null) this.#visit(node.any, segments, depth + 1, found);
+    if (literal) this.#visit(literal, segments, depth + 1, found, meter);
+    if (node.any !== null) this.#visit(node.any, segments, depth + 1, found, meter);
     if (node.globs !== null) {
       const children: TrieNode[] = [];
-      node.globs.collect(segment, children);
-      for (const child of children) this.#visit(child, segments, depth + 1, found);
+      node.globs.collect(segment, children, meter);
+      for (const child of children) this.#visit(child, segments, depth + 1, found, meter);
     }
   }
 }

@@ -15,11 +15,27 @@ export interface Pattern {
 /** Lets the rules of one policy share their segments, which repeat a great deal. */
 export type SegmentCache = Map<string, Segment>;
 
+const FINAL_REST = /\/\{\*([^{}/:*]+)\}$/;
+
 /** Parses a rule's pattern, refusing one that could never match as its author meant. */
 export function parsePattern(source: string, cache?: SegmentCache): Pattern {
   const fault = patternFault(source);
   if (fault) throw new AntgateError('bad_pattern', fault);
-  return parseAntPattern(source, cache);
+  const rest = FINAL_REST.exec(source);
+  if (!rest) return parseAntPattern(source, cache);
+  const { segments } = parseAntPattern(source.slice(0, rest.index), cache);
+  return patternOf([...segments, { kind: 'deep', variable: rest[1] as string }], false);
+}
+
+/** The name in a final `{*name}`, which takes the rest of the path as in Spring's PathPattern. */
+export function restVariableOf({ segments }: Pattern): string | null {
+  const last = segments[segments.length - 1];
+  return last?.kind === 'deep' ? last.variable : null;
+}
+
+/** Anywhere but as the whole last segment, `{*name}` is an ordinary variable with an odd name. */
+export function hasMisplacedRest(source: string): boolean {
+  return source.includes('{*') && /\{\*[\p{L}\p{N}_$-]*[}:]/u.test(source.replace(FINAL_REST, ''));
 }
 
 /** Parses as Spring's AntPathMatcher does, which refuses only a bad regex. */
@@ -67,7 +83,7 @@ function patternOf(segments: readonly Segment[], trailingSlash: boolean): Patter
 
 function segmentVariables(segment: Segment): readonly string[] {
   if (segment.kind === 'glob') return segment.glob.variables;
-  return segment.kind === 'any' && segment.variable !== null ? [segment.variable] : [];
+  return segment.kind !== 'literal' && segment.variable !== null ? [segment.variable] : [];
 }
 
 function patternFault(source: string): string | null {

@@ -1,25 +1,18 @@
-import { RE2JS } from 're2js';
 import { foldCase } from './fold-case.ts';
 import { Glob, type GlobPart } from './glob.ts';
 
 /** What lies between two slashes of a pattern. */
 export type Segment =
   | { readonly kind: 'literal'; readonly text: string; readonly folded: string }
-  /** `**`: any number of segments. */
-  | { readonly kind: 'deep' }
+  /** `**` (no variable) or a final `{*name}`: any number of segments. */
+  | { readonly kind: 'deep'; readonly variable: string | null }
   /** `*` (no variable) or `{name}`: any one segment. */
   | { readonly kind: 'any'; readonly variable: string | null }
   | { readonly kind: 'glob'; readonly glob: Glob };
 
-const DEEP: Segment = { kind: 'deep' };
+const DEEP: Segment = { kind: 'deep', variable: null };
 const STAR: Segment = { kind: 'any', variable: null };
 const LONE_VARIABLE = /^\{([^{}:]+)\}$/;
-
-// Which braces pair up must be what Spring decides. As a backtracking regex this would be exponential.
-const WILDCARD = RE2JS.compile(String.raw`\?|\*|\{((?:\{[^/]+?\}|[^/{}]|\\[{}])+?)\}`);
-// Gives the same answers, many times faster, when no brace is nested or escaped.
-const FLAT_WILDCARD = /\?|\*|\{([^{}]+)\}/g;
-const NESTED_OR_ESCAPED_BRACE = /\{[^}]*\{|\\[{}]/;
 
 export function parseSegment(source: string): Segment {
   if (source === '**') return DEEP;
@@ -31,7 +24,7 @@ export function parseSegment(source: string): Segment {
   return { kind: 'glob', glob: new Glob(parts) };
 }
 
-function parseParts(source: string): GlobPart[] {
+export function parseParts(source: string): GlobPart[] {
   const parts: GlobPart[] = [];
   let end = 0;
   for (const [start, wildcard] of findWildcards(source)) {
@@ -44,12 +37,33 @@ function parseParts(source: string): GlobPart[] {
 }
 
 function* findWildcards(source: string): Generator<readonly [start: number, text: string]> {
-  if (NESTED_OR_ESCAPED_BRACE.test(source)) {
-    const matcher = WILDCARD.matcher(source);
-    while (matcher.find()) yield [matcher.start(), source.slice(matcher.start(), matcher.end())];
-  } else {
-    for (const match of source.matchAll(FLAT_WILDCARD)) yield [match.index, match[0]];
+  const ends = endsOfVariables(source);
+  for (let at = 0; at < source.length; at++) {
+    const char = source[at];
+    const end = char === '{' ? ends[at + 1] : char === '*' || char === '?' ? at + 1 : undefined;
+    if (end === undefined) continue;
+    yield [at, source.slice(at, end)];
+    at = end - 1;
   }
+}
+
+/**
+ * For each offset, where a variable whose inside begins there would end. Which braces pair up must be what Spring's
+ * `\{((?:\{[^/]+?\}|[^/{}]|\\[{}])+?)\}` decides. That regex is exponential; from right to left it takes one pass.
+ */
+function endsOfVariables(source: string): (number | undefined)[] {
+  const ends = new Array<number | undefined>(source.length + 1);
+  const endOnceBegun = (at: number): number | undefined => (source[at] === '}' ? at + 1 : ends[at]);
+  let endPastInnerBraces: number | undefined;
+  for (let at = source.length - 1; at > 0; at--) {
+    if (source[at + 2] === '}') endPastInnerBraces = endOnceBegun(at + 3) ?? endPastInnerBraces;
+    if (source[at] === '{') ends[at] = endPastInnerBraces;
+    else if (source[at] !== '}') {
+      const escapesBrace = source[at] === '\\' && (source[at + 1] === '{' || source[at + 1] === '}');
+      ends[at] = endOnceBegun(at + 1) ?? (escapesBrace ? endOnceBegun(at + 2) : undefined);
+    }
+  }
+  return ends;
 }
 
 function parseWildcard(wildcard: string): GlobPart {

@@ -1,50 +1,59 @@
+import { CharacterSet, type Table } from './character-set.ts';
 import type { Scanner } from './scanner.ts';
+import { rangesOfProperty } from './unicode-property.ts';
 
-/** One code point, or a set of them as RE2 writes it between brackets. */
-type Characters = number | string;
+/** One code point, the first and last of each of a few ranges, or a table. */
+type Characters = number | readonly number[] | Table;
 
-const SETS: Readonly<Record<string, string>> = {
-  d: '\\d',
-  D: '\\D',
-  w: '\\w',
-  W: '\\W',
+const rangesOf = (bounds: string): number[] => [...bounds].map((char) => char.codePointAt(0) as number);
+
+const SETS: Readonly<Record<string, Characters>> = {
+  d: rangesOf('09'),
+  D: { ranges: rangesOf('09'), negated: true },
+  w: rangesOf('az09AZ__'),
+  W: { ranges: rangesOf('09AZ__az'), negated: true },
   // Java counts the vertical tab as a space, and RE2 does not.
-  s: '\\t-\\r ',
-  S: '\\x00-\\x08\\x0e-\\x1f!-\\x{10ffff}',
+  s: rangesOf('\t\r  '),
+  S: rangesOf('!\u{10ffff}\x00\x08\x0e\x1f'),
 };
 const CONTROLS: Readonly<Record<string, number>> = { a: 7, t: 9, n: 10, f: 12, r: 13 };
-const CATEGORY = /^(?:L[ultmo]?|M[nce]?|N[dlo]?|P[cdseifo]?|S[mcko]?|Z[slp]?|C[cfo])$/;
 const CASE_DISTANCE = 0x20;
 
-/** Reads a literal, an escape or a class, and writes it for RE2. */
-export function readCharacters(scanner: Scanner, ignoreCase: boolean): string {
-  if (scanner.take(/\[/y)) return readClass(scanner, ignoreCase);
+/** Reads a literal, an escape or a class. */
+export function readCharacters(scanner: Scanner, ignoreCase: boolean): number | CharacterSet {
+  if (scanner.skip('[')) return readClass(scanner, ignoreCase);
   const one = readOne(scanner, ignoreCase);
-  return typeof one === 'string' ? `[${one}]` : literal(one, ignoreCase);
+  if (typeof one === 'number') return literal(one, ignoreCase);
+  return 'negated' in one ? new CharacterSet([], [one], false) : new CharacterSet(one, [], false);
 }
 
-export function literal(codePoint: number, ignoreCase: boolean): string {
-  return ignoreCase ? `[${range(codePoint, codePoint, true)}]` : escaped(codePoint);
+export function literal(codePoint: number, ignoreCase: boolean): number | CharacterSet {
+  return ignoreCase ? new CharacterSet(range(codePoint, codePoint, true), [], false) : checked(codePoint);
 }
 
-function readClass(scanner: Scanner, ignoreCase: boolean): string {
-  let written = scanner.take(/\^/y) ? '[^' : '[';
+function readClass(scanner: Scanner, ignoreCase: boolean): CharacterSet {
+  const negated = scanner.skip('^');
+  const ranges: number[] = [];
+  const tables: Table[] = [];
   const member = (): Characters => {
-    if (scanner.peek(/$/y)) throw new Error('a class has no closing ]');
-    if (scanner.peek(/\[/y)) throw new Error('Java and RE2 read a [ inside a class differently; write \\[');
-    if (scanner.peek(/&&/y)) throw new Error('Java and RE2 read && in a class differently; list the characters');
+    if (scanner.next === undefined) throw new Error('a class has no closing ]');
+    if (scanner.next === '[') throw new Error('Java and RE2 read a [ inside a class differently; write \\[');
+    if (scanner.next === '&' && scanner.peek(/&&/y))
+      throw new Error('Java and RE2 read && in a class differently; list the characters');
     return readOne(scanner, ignoreCase);
   };
   // A "]" that comes first is a member.
   do {
     const low = member();
     const high = typeof low === 'number' && scanner.take(/-(?!\])/y) ? member() : low;
-    if (typeof low === 'string') written += low;
-    else if (typeof high === 'string' || high < low)
+    if (typeof low !== 'number') {
+      if ('negated' in low) tables.push(low);
+      else ranges.push(...low);
+    } else if (typeof high !== 'number' || high < low) {
       throw new Error('a range must run from a character to a later one');
-    else written += range(low, high, ignoreCase);
-  } while (!scanner.take(/\]/y));
-  return `${written}]`;
+    } else ranges.push(...range(low, high, ignoreCase));
+  } while (!scanner.skip(']'));
+  return new CharacterSet(ranges, tables, negated);
 }
 
 function readOne(scanner: Scanner, ignoreCase: boolean): Characters {
@@ -53,7 +62,7 @@ function readOne(scanner: Scanner, ignoreCase: boolean): Characters {
   const hex = scanner.take(/\\x(?:([\da-fA-F]{2})|\{([\da-fA-F]{1,6})\})/y);
   if (hex) return Number.parseInt((hex[1] ?? hex[2]) as string, 16);
   const property = scanner.take(/\\([pP])(?:\{([^}]*)\}|([^{]))/y);
-  if (property) return `\\${property[1]}{${checkProperty((property[2] ?? property[3]) as string, ignoreCase)}}`;
+  if (property) return propertyTable((property[2] ?? property[3]) as string, property[1] === 'P', ignoreCase);
   const unicode = scanner.peek(/\\u([\da-fA-F]{4})/y);
   if (unicode) throw new Error(`RE2 lacks ${unicode[0]}; write \\x{${unicode[1]}}`);
 
@@ -64,33 +73,24 @@ function readOne(scanner: Scanner, ignoreCase: boolean): Characters {
   throw new Error(/[1-9k]/.test(letter) ? 'RE2 has no back-references' : `Java and RE2 do not agree on \\${letter}`);
 }
 
-function checkProperty(name: string, ignoreCase: boolean): string {
+function propertyTable(name: string, negated: boolean, ignoreCase: boolean): Table {
   if (ignoreCase && /^L[ult]$/.test(name)) throw new Error(`Java and RE2 do not agree on \\p{${name}} under (?i)`);
-  if (CATEGORY.test(name) || isScript(name)) return name;
-  throw new Error(`Java and RE2 do not agree on \\p{${name}}; use a class, a category (\\p{L}) or a script (\\p{Han})`);
-}
-
-/** Java writes `\p{IsHan}` and rejects RE2's `\p{Han}`, so the latter can mean nothing else. */
-function isScript(name: string): boolean {
-  try {
-    return /^\w+$/.test(name) && new RegExp(`\\p{Script=${name}}`, 'u').unicode;
-  } catch {
-    return false;
-  }
+  return { ranges: rangesOfProperty(name), negated };
 }
 
 /** Java's `(?i)` pairs ASCII letters only, where RE2's would also let `k` match the Kelvin sign. */
-function range(low: number, high: number, ignoreCase: boolean): string {
-  const twins = (first: number, last: number, shift: number): string => {
+function range(low: number, high: number, ignoreCase: boolean): number[] {
+  const twins = (first: number, last: number, shift: number): number[] => {
     const [from, to] = [Math.max(low, first), Math.min(high, last)];
-    return ignoreCase && from <= to ? range(from + shift, to + shift, false) : '';
+    return ignoreCase && from <= to ? [from + shift, to + shift] : [];
   };
-  return `${escaped(low)}-${escaped(high)}${twins(0x41, 0x5a, CASE_DISTANCE)}${twins(0x61, 0x7a, -CASE_DISTANCE)}`;
+  const written = [checked(low), checked(high)];
+  return ignoreCase ? [...written, ...twins(0x41, 0x5a, CASE_DISTANCE), ...twins(0x61, 0x7a, -CASE_DISTANCE)] : written;
 }
 
-function escaped(codePoint: number): string {
+function checked(codePoint: number): number {
   if (codePoint > 0x10ffff || (codePoint >= 0xd800 && codePoint <= 0xdfff)) {
     throw new Error(`U+${codePoint.toString(16).toUpperCase()} is not a character`);
   }
-  return `\\x{${codePoint.toString(16)}}`;
+  return codePoint;
 }

@@ -1,4 +1,6 @@
+import { CharacterSet } from './character-set.ts';
 import { literal, readCharacters } from './characters.ts';
+import type { Term } from './program.ts';
 import { Scanner } from './scanner.ts';
 
 /** Matching costs up to this many steps for each character. `.{1,1000}` fits. */
@@ -6,7 +8,8 @@ const MAX_STEPS = 2500;
 const MAX_REPEAT = 1000;
 const MAX_DEPTH = 64;
 
-const JAVA_DOT = '[^\\n\\r\\x{85}\\x{2028}\\x{2029}]';
+const ANY_CHARACTER = new CharacterSet([], [], true);
+const JAVA_DOT = new CharacterSet([0x0a, 0x0a, 0x0d, 0x0d, 0x85, 0x85, 0x2028, 0x2029], [], true);
 const QUANTIFIER = /(?:([*+?])|\{(\d+)(,\d*)?\})(\??)/y;
 
 interface Flags {
@@ -14,75 +17,83 @@ interface Flags {
   dotAll: boolean;
 }
 
-/** Part of a regex, written for RE2, with what decides whether RE2 would run it as Java does. */
+/** Part of a regex, with what decides whether a linear matcher would run it as Java does. */
 interface Piece {
-  readonly text: string;
-  /** About as many as RE2 compiles it to. */
+  readonly term: Term;
+  /** At least as many as its program has instructions. */
   readonly steps: number;
+  /** How often its innermost part is written out. */
+  readonly copies: number;
   readonly mayBeEmpty: boolean;
   /** Holds an anchor, or tries the empty text before a longer one. */
   readonly eagerlyEmpty: boolean;
   readonly hasDollar: boolean;
 }
 
-const NOTHING: Piece = { text: '', steps: 0, mayBeEmpty: true, eagerlyEmpty: false, hasDollar: false };
+const NOTHING: Piece = { term: [], steps: 0, copies: 1, mayBeEmpty: true, eagerlyEmpty: false, hasDollar: false };
 
 /**
- * Rewrites a Java regex for RE2. Only syntax that is known to mean the same in both gets through, so
+ * Parses a Java regex. Only syntax that is known to mean the same in Java and RE2 gets through, so
  * what nobody thought of is refused. Throws an Error that says why.
  */
-export function translateRegex(source: string, dotAll: boolean): string {
+export function translateRegex(source: string, dotAll: boolean): Pick<Piece, 'term' | 'steps'> {
   const scanner = new Scanner(source);
-  const { text, steps } = readAlternatives(scanner, { ignoreCase: false, dotAll }, 0);
-  if (!scanner.peek(/$/y)) throw new Error('a ) has no opening (');
+  const { term, steps, copies } = readAlternatives(scanner, { ignoreCase: false, dotAll }, 0);
+  if (scanner.next !== undefined) throw new Error('a ) has no opening (');
   if (steps > MAX_STEPS) throw new Error(`with its repeats written out, it passes the limit of ${MAX_STEPS} steps`);
-  return text;
+  if (copies > MAX_REPEAT) throw new Error(`nested repeats may multiply to at most ${MAX_REPEAT}`);
+  return { term, steps };
 }
 
 /** A flag such as `(?i)` changes `flags` up to the end of its group. */
 function readAlternatives(scanner: Scanner, flags: Flags, depth: number): Piece {
   if (depth > MAX_DEPTH) throw new Error(`groups are limited to ${MAX_DEPTH} levels`);
-  let all = readSequence(scanner, flags, depth);
-  while (scanner.take(/\|/y)) {
-    const next = readSequence(scanner, flags, depth);
-    all = {
-      text: `${all.text}|${next.text}`,
-      steps: all.steps + next.steps + 2,
-      mayBeEmpty: all.mayBeEmpty || next.mayBeEmpty,
-      eagerlyEmpty: all.mayBeEmpty || all.eagerlyEmpty || next.eagerlyEmpty,
-      hasDollar: all.hasDollar || next.hasDollar,
-    };
-  }
-  return all;
+  const pieces = [readSequence(scanner, flags, depth)];
+  while (scanner.skip('|')) pieces.push(readSequence(scanner, flags, depth));
+  if (pieces.length === 1) return pieces[0] as Piece;
+  const all = joined(pieces);
+  return {
+    term: { kind: 'either', terms: pieces.map(({ term }) => term) },
+    steps: all.steps + 2 * (pieces.length - 1),
+    copies: all.copies,
+    mayBeEmpty: pieces.some(({ mayBeEmpty }) => mayBeEmpty),
+    eagerlyEmpty: all.eagerlyEmpty || pieces.slice(0, -1).some(({ mayBeEmpty }) => mayBeEmpty),
+    hasDollar: pieces.some(({ hasDollar }) => hasDollar),
+  };
 }
 
 function readSequence(scanner: Scanner, flags: Flags, depth: number): Piece {
-  let all = NOTHING;
-  while (!scanner.peek(/[|)]|$/y)) {
+  const pieces: Piece[] = [];
+  while (scanner.next !== undefined && scanner.next !== '|' && scanner.next !== ')') {
     // Java's `$` also holds before a final line break, which shows only if something may follow it.
-    if (all.hasDollar)
+    if (pieces.at(-1)?.hasDollar)
       throw new Error('Java and RE2 do not agree on a $ that is not at the end; write \\$ for the sign');
-    const change = scanner.take(/\(\?([is]*)(?:-([is]+))?\)/y);
+    const change = scanner.next === '(' && scanner.take(/\(\?([is]*)(?:-([is]+))?\)/y);
     if (change) Object.assign(flags, withFlags(flags, change));
-    else all = joined(all, readQuotation(scanner, flags) ?? repeated(scanner, readAtom(scanner, flags, depth)));
+    else pieces.push(readQuotation(scanner, flags) ?? repeated(scanner, readAtom(scanner, flags, depth)));
   }
-  return all;
+  return joined(pieces.filter(({ steps }) => steps > 0));
 }
 
 /** A quantifier after `\Q...\E` takes only its last character. */
 function readQuotation(scanner: Scanner, { ignoreCase }: Flags): Piece | null {
+  if (scanner.next !== '\\') return null;
   const quoted = scanner.take(/\\Q(.*?)\\E/sy)?.[1];
   if (quoted === undefined) return null;
   const pieces = [...quoted].map((char) => single(literal(char.codePointAt(0) as number, ignoreCase)));
   const last = pieces.pop();
-  return last ? [...pieces, repeated(scanner, last)].reduce(joined) : NOTHING;
+  return last ? joined([...pieces, repeated(scanner, last)]) : NOTHING;
 }
 
 function readAtom(scanner: Scanner, flags: Flags, depth: number): Piece {
-  if (scanner.peek(/\(/y)) return readGroup(scanner, flags, depth);
-  if (scanner.take(/\./y)) return single(flags.dotAll ? '(?s:.)' : JAVA_DOT);
+  if (scanner.next === '(') return readGroup(scanner, flags, depth);
+  if (scanner.skip('.')) return single(flags.dotAll ? ANY_CHARACTER : JAVA_DOT);
+  if (!'$^\\*+?{'.includes(scanner.next as string)) return single(readCharacters(scanner, flags.ignoreCase));
   const anchor = scanner.take(/[$^]|\\[Az]/y)?.[0];
-  if (anchor) return { text: anchor, steps: 1, mayBeEmpty: true, eagerlyEmpty: true, hasDollar: anchor === '$' };
+  if (anchor) {
+    const term = { kind: anchor === '^' || anchor === '\\A' ? 'start' : 'end' } as const;
+    return { term, steps: 1, copies: 1, mayBeEmpty: true, eagerlyEmpty: true, hasDollar: anchor === '$' };
+  }
   const stray = scanner.peek(/[*+?{]/y)?.[0];
   if (stray) throw new Error(`a ${stray} repeats nothing; write \\${stray} for the character`);
   return single(readCharacters(scanner, flags.ignoreCase));
@@ -95,15 +106,22 @@ function readGroup(scanner: Scanner, flags: Flags, depth: number): Piece {
     if (scanner.peek(/\(\?(?:<?[=!]|>)/y)) throw new Error('RE2 has no look-ahead, look-behind or atomic groups');
     throw new Error('after (? may come only ":", "<name>" and the flags i and s');
   }
+  if (capturing && capturing !== '(') {
+    if (scanner.groupNames.has(capturing)) throw new Error(`two groups have the name ${capturing.slice(2)}`);
+    scanner.groupNames.add(capturing);
+  }
   const inside = readAlternatives(scanner, plain ? withFlags(flags, plain) : { ...flags }, depth + 1);
-  if (!scanner.take(/\)/y)) throw new Error('a ( has no closing )');
-  return { ...inside, text: `${capturing ?? '(?:'}${inside.text})`, steps: inside.steps + (capturing ? 3 : 1) };
+  if (!scanner.skip(')')) throw new Error('a ( has no closing )');
+  const steps = inside.steps + (capturing ? 3 : 1);
+  if (!capturing || depth > 0) return { ...inside, steps };
+  const slot = 2 * scanner.outermostGroups++;
+  return { ...inside, term: [{ kind: 'mark', slot }, inside.term, { kind: 'mark', slot: slot + 1 }], steps };
 }
 
 function repeated(scanner: Scanner, piece: Piece): Piece {
-  const quantifier = scanner.take(QUANTIFIER);
+  const quantifier = '*+?{'.includes(scanner.next ?? '') && scanner.take(QUANTIFIER);
   if (!quantifier) return piece;
-  if (scanner.peek(/\+/y)) throw new Error('RE2 has no possessive quantifiers; drop the last +');
+  if (scanner.next === '+') throw new Error('RE2 has no possessive quantifiers; drop the last +');
   const [least, most] = boundsOf(quantifier);
   const copies = most === Infinity ? Math.max(least, 1) : most;
   if (least > most || copies > MAX_REPEAT) throw new Error(`a repeat must count upward, to at most ${MAX_REPEAT}`);
@@ -111,12 +129,13 @@ function repeated(scanner: Scanner, piece: Piece): Piece {
   if (most > 1 && (piece.hasDollar || (piece.mayBeEmpty && piece.eagerlyEmpty))) {
     throw new Error('Java and RE2 do not agree on repeating an anchor, or a group that tries the empty text first');
   }
-  const lazy = quantifier[4] as string;
+  const lazy = quantifier[4] === '?';
   return {
-    text: `${piece.text}{${least},${most === Infinity ? '' : most}}${lazy}`,
+    term: { kind: 'repeat', term: piece.term, least, most, lazy },
     steps: piece.steps * Math.max(copies, 1) + (most === Infinity ? 2 : most - least),
+    copies: copies === 0 && piece.copies <= MAX_REPEAT ? 1 : Math.max(copies, 1) * piece.copies,
     mayBeEmpty: piece.mayBeEmpty || least === 0,
-    eagerlyEmpty: piece.eagerlyEmpty || (lazy !== '' && (least === 0 || piece.mayBeEmpty)),
+    eagerlyEmpty: piece.eagerlyEmpty || (lazy && (least === 0 || piece.mayBeEmpty)),
     hasDollar: piece.hasDollar,
   };
 }
@@ -131,16 +150,18 @@ function withFlags(flags: Flags, [, on = '', off = '']: RegExpExecArray): Flags 
   return { ignoreCase: isSet('i', flags.ignoreCase), dotAll: isSet('s', flags.dotAll) };
 }
 
-function single(text: string): Piece {
-  return { ...NOTHING, text, steps: 1, mayBeEmpty: false };
+function single(term: Term): Piece {
+  return { term, steps: 1, copies: 1, mayBeEmpty: false, eagerlyEmpty: false, hasDollar: false };
 }
 
-function joined(first: Piece, second: Piece): Piece {
+function joined(pieces: readonly Piece[]): Piece {
+  if (pieces.length <= 1) return pieces[0] ?? NOTHING;
   return {
-    text: first.text + second.text,
-    steps: first.steps + second.steps,
-    mayBeEmpty: first.mayBeEmpty && second.mayBeEmpty,
-    eagerlyEmpty: first.eagerlyEmpty || second.eagerlyEmpty,
-    hasDollar: second.hasDollar,
+    term: pieces.map(({ term }) => term),
+    steps: pieces.reduce((sum, { steps }) => sum + steps, 0),
+    copies: pieces.reduce((most, { copies }) => Math.max(most, copies), 1),
+    mayBeEmpty: pieces.every(({ mayBeEmpty }) => mayBeEmpty),
+    eagerlyEmpty: pieces.some(({ eagerlyEmpty }) => eagerlyEmpty),
+    hasDollar: (pieces.at(-1) as Piece).hasDollar,
   };
 }

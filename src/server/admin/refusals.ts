@@ -5,6 +5,7 @@ const STATUSES = new Map([
   ['unauthenticated', 401],
   ['forbidden', 403],
   ['token_not_allowed', 403],
+  ['over_budget', 403],
   ['not_found', 404],
   ['no_candidate', 404],
   ['conflict', 409],

@@ -4,6 +4,7 @@ import type { Decision } from '../../decision/decision.ts';
 import { messageOf } from '../../policy/errors.ts';
 import { bytesOfText, POINTER_BYTES } from '../../policy/footprint.ts';
 import { LIMITS } from '../../policy/limits.ts';
+import { WorkBudget } from '../../policy/work-budget.ts';
 import { type Candidate, loadCandidate } from '../../store/candidate.ts';
 import type { News, Subscriber } from '../../store/change-feed.ts';
 import type { Queries } from '../../store/schema.ts';
@@ -28,6 +29,7 @@ interface Findings {
 const MAX_QUEUED_BYTES = 32 * 1024 * 1024;
 /** Of the examples that wait to be stored. Past it, disagreements are counted and logged, but give no example. */
 const MAX_EXAMPLE_BYTES = 8 * 1024 * 1024;
+const WORK_PER_TURN = 2 * LIMITS.checkWork;
 const noCounts = (): ShadowCounts => ({ agreed: 0, gains: 0, loses: 0, notJudged: 0 });
 
 /** Puts a sample of real checks to the candidate policy, after their answers have gone. */
@@ -85,20 +87,27 @@ export class Shadow implements Subscriber {
     this.#queued = [];
     this.#queuedBytes = 0;
     try {
-      for (const check of checks) this.#compare(candidate, check);
+      let work = 0;
+      for (const check of checks) {
+        const budget = new WorkBudget();
+        this.#compare(candidate, check, budget);
+        work += budget.spent;
+        // A costly candidate gets a smaller sample, and live checks do not wait for it.
+        if (work > WORK_PER_TURN) break;
+      }
     } catch (error) {
       this.#candidate = null;
       this.#log.error({ err: error }, 'the candidate policy cannot be evaluated, so it is set aside');
     }
   }
 
-  #compare({ id, policy }: Candidate, check: Check): void {
+  #compare({ id, policy }: Candidate, check: Check, budget: WorkBudget): void {
     if (this.#findings?.candidateId !== id)
       this.#findings = { candidateId: id, counts: noCounts(), groups: new Map(), exampleBytes: 0 };
     const findings = this.#findings;
     const { counts, groups } = findings;
     // Compiled without plugins, so never a promise.
-    const decision = decide(policy, check.request, check.caller) as Decision;
+    const decision = decide(policy, check.request, check.caller, budget) as Decision;
     const rule = decision.rule && policy.rules[decision.rule.position - 1];
     const neededPlugin = rule?.expression?.callsPlugin && decision.decision === 'deny' && decision.reason !== 'denied';
     const effect = decision.decision === 'allow' ? 'gains' : 'loses';

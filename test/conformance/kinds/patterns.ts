@@ -69,7 +69,8 @@ function answer({ pattern, path }) {
   return rule ? { matches: true, variables: { ...rule.variables } } : { matches: false };
 }
 
-function difference({ isOdd }, ours, theirs) {
+function difference({ isOdd, pattern }, ours, theirs) {
+  if (pattern.endsWith('/{*x}') && !ours.code) return 'a final {*x} takes the rest of the path, as in PathPattern';
   // Spring compiles a segment only when a path gets that far, so it may well have answered.
   if (ours.code === 'bad_regex' && isOdd) return 'a bad or Java-only regex is refused when saved';
   if (ours.matches && /capturing groups|Capturing patterns/.test(theirs.capturing?.error)) {

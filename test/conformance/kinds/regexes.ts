@@ -55,9 +55,10 @@ function generate(random) {
 
 function answer({ regex, followed, inputs }) {
   const compiled = compileRegex(regex);
+  const withRest = followed ? compileRegex(`(${regex})(?s:.*)`) : null;
   return inputs.map((input) => {
-    const matcher = compiled.matcher(input);
-    return [compiled.testExact(input), followed && matcher.lookingAt() ? matcher.end() : -1];
+    const bounds = [];
+    return [compiled.testExact(input), withRest?.testExact(input, undefined, false, bounds) ? bounds[1] : -1];
   });
 }
 

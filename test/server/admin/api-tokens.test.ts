@@ -140,7 +140,7 @@ describeWithPrograms('API tokens', POSTGRES, () => {
     [{ scope: { pattern: ['/a'] } }, '400 bad_request scope.pattern'],
     [{ scope: { patterns: [] } }, '400 bad_token scope.patterns'],
     [{ scope: { patterns: ['a'] } }, '400 bad_token scope.patterns'],
-    [{ scope: { methods: ['*'] } }, '400 bad_token scope.methods'],
+    [{ scope: { methods: ['P*'] } }, '400 bad_token scope.methods'],
     [{ scope: { hosts: ['https://a'] } }, '400 bad_token scope.hosts'],
   ])('%j is refused as %s', async (extra, refusal) => {
     expect(await user.refusal('POST /account/tokens', request(extra))).toBe(refusal);

@@ -1,0 +1,92 @@
+import { CharacterSet } from './character-set.ts';
+
+/** A parsed regex. A number is one code point, and a list is its terms in a row. */
+export type Term =
+  | number
+  | CharacterSet
+  | readonly Term[]
+  | { readonly kind: 'start' | 'end' }
+  /** Notes the offset that the match has reached. */
+  | { readonly kind: 'mark'; readonly slot: number }
+  | { readonly kind: 'either'; readonly terms: readonly Term[] }
+  | Repeat;
+
+interface Repeat {
+  readonly kind: 'repeat';
+  readonly term: Term;
+  readonly least: number;
+  readonly most: number;
+  readonly lazy: boolean;
+}
+
+export const OP = { match: 0, character: 1, set: 2, start: 3, end: 4, mark: 5, fork: 6 } as const;
+
+/** An instruction is its operation, the offset of the next one, and an argument. */
+export const INSTRUCTION_LENGTH = 3;
+
+export const ANSWERS_PER_SET = 256;
+
+export interface Program {
+  /** A fork's operation is `OP.fork` plus its number, and its argument is where to go if the next one fails. */
+  readonly code: Int32Array;
+  /** In instructions. */
+  readonly size: number;
+  readonly start: number;
+  readonly forks: number;
+  readonly sets: readonly CharacterSet[];
+  /** What each set says of each ASCII character, as written and then folded. Zero until it is asked. */
+  readonly answers: Int8Array;
+  /** A character that every match holds, or nothing. */
+  readonly needed: string;
+}
+
+/** Thompson's construction, from the end backwards, so that each instruction is written knowing what follows it. */
+export function assemble(whole: Term): Program {
+  const code: number[] = [OP.match, 0, 0];
+  const sets = new Map<CharacterSet, number>();
+  let forks = 0;
+  const write = (op: number, next: number, argument: number): number =>
+    code.push(op, next, argument) - INSTRUCTION_LENGTH;
+  const fork = (first: number, second: number): number => write(OP.fork + forks++, first, second);
+
+  function before(next: number, term: Term): number {
+    if (typeof term === 'number') return write(OP.character, next, term);
+    if (term instanceof CharacterSet) {
+      if (!sets.has(term)) sets.set(term, sets.size);
+      return write(OP.set, next, sets.get(term) as number);
+    }
+    if (!('kind' in term)) return term.reduceRight<number>(before, next);
+    if (term.kind === 'repeat') return repeatBefore(next, term);
+    if (term.kind !== 'either') return write(OP[term.kind], next, term.kind === 'mark' ? term.slot : 0);
+    return term.terms.map((one) => before(next, one)).reduceRight((later, earlier) => fork(earlier, later));
+  }
+
+  function repeatBefore(next: number, { term, least, most, lazy }: Repeat): number {
+    const optional = (round: number): number => (lazy ? fork(next, round) : fork(round, next));
+    let at = next;
+    if (most === Infinity) {
+      const again = optional(0);
+      at = before(again, term);
+      code[again + (lazy ? 2 : 1)] = at;
+      if (least === 0) return optional(at);
+    } else for (let round = most; round > least; round--) at = optional(before(at, term));
+    for (let round = most === Infinity ? 1 : 0; round < least; round++) at = before(at, term);
+    return at;
+  }
+
+  const start = before(0, whole);
+  return {
+    code: new Int32Array(code),
+    size: code.length / INSTRUCTION_LENGTH,
+    start,
+    forks,
+    sets: [...sets.keys()],
+    answers: new Int8Array(ANSWERS_PER_SET * sets.size),
+    needed: lastLiteralOf(whole),
+  };
+}
+
+function lastLiteralOf(term: Term): string {
+  if (typeof term === 'number') return String.fromCodePoint(term);
+  return Array.isArray(term) ? (term.map(lastLiteralOf).findLast(Boolean) ?? '') : '';
+}
