@@ -4,10 +4,10 @@ import { type Finding, SEVERITIES } from './lint/finding.ts';
 import { openSlashes } from './lint/open-slash.ts';
 import { partlyHiddenRules } from './lint/partly-hidden.ts';
 import { passwordFindings } from './lint/passwords.ts';
-import { patternMistakes } from './lint/pattern-mistakes.ts';
 import { requirementMistakes } from './lint/requirement-mistakes.ts';
 import { shadowedRules } from './lint/shadowed.ts';
 import { unheldRoles } from './lint/unheld-roles.ts';
+import { writtenMistakes } from './lint/written-mistakes.ts';
 import type { PluginOutline } from './plugin-outline.ts';
 import { StudiedPolicy } from './studied-policy.ts';
 
@@ -28,7 +28,7 @@ export function lintPolicy(document: PolicyDocument, { plugin }: LintOptions = {
   const budget = new Budget();
 
   const ofRules = policy.rules.flatMap((rule) => [
-    ...patternMistakes(rule),
+    ...writtenMistakes(rule),
     ...requirementMistakes(studied, rule, budget),
   ]);
   const ofReach = shadowedRules(policy, budget);

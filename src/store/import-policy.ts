@@ -1,3 +1,4 @@
+import { ruleWarnings } from '../analysis/lint/written-mistakes.ts';
 import { runPolicyTests, type TestResult } from '../decision/policy-tests.ts';
 import type { PolicyDocument } from '../policy/document.ts';
 import { AntgateError } from '../policy/errors.ts';
@@ -94,7 +95,6 @@ export async function importPolicy(
 ): Promise<ImportReport> {
   const { actor, beans, digest, dryRun = false, expectedRevision } = options;
   if (document.tests.length > 0) requirePassed(await runPolicyTests(compilePolicy(document, { beans }), document));
-  const warnings = passwordWarnings(document.users);
   const skipped = (revision: number): ImportReport => ({
     skipped: true,
     dryRun,
@@ -105,6 +105,7 @@ export async function importPolicy(
   // Asked first without the lock, so that a replica can start while a long policy edit is open.
   const state = await db.selectFrom('antgate.policy_state').selectAll().executeTakeFirstOrThrow();
   if (state.imported_digest === digest) return skipped(state.revision);
+  const warnings = [...ruleWarnings(document.rules), ...passwordWarnings(document.users)];
   try {
     return await writeAs(db, actor, async (trx) => {
       const revision = await lockPolicy(trx, expectedRevision);

@@ -1,5 +1,8 @@
 import type { Logger } from 'pino';
+import { advice, errorsIn } from '../analysis/lint/written-mistakes.ts';
 import { messageOf } from '../policy/errors.ts';
+import { isEveryMethod } from '../policy/method.ts';
+import { restVariableOf } from '../policy/pattern/pattern.ts';
 import type { Beans } from '../policy/plugin.ts';
 import type { Policy } from '../policy/policy.ts';
 import type { News, Subscriber } from './change-feed.ts';
@@ -67,6 +70,7 @@ export class LivePolicy implements Subscriber {
     const distrusted = this.#distrusted;
     if (distrusted || news.revision !== this.#policy?.revision) {
       this.#distrusted = false;
+      const isFirst = this.#policy === null;
       try {
         this.#policy = await loadPolicy(db, { beans, previous: this.#policy });
       } catch (error) {
@@ -79,8 +83,26 @@ export class LivePolicy implements Subscriber {
       }
       this.#lastFailure = '';
       this.#report(this.#policy);
+      if (isFirst) this.#reportAtStart(this.#policy);
     }
     this.#confirmedAt = news.asOf;
+  }
+
+  /** Names each rule that an earlier release read otherwise, and each that lint would call an error at sight. */
+  #reportAtStart({ rules }: Policy): void {
+    const { log } = this.#options;
+    for (const rule of rules) {
+      const { id, position, source } = rule;
+      const warn = (code: string, what: string): void =>
+        log.warn({ rule: { id, position, pattern: source.pattern, methods: source.methods }, code }, what);
+      if (source.methods?.some(isEveryMethod)) {
+        warn('every_method', 'a rule covers every method; antgate 0.1.0 had no word for that');
+      }
+      if (restVariableOf(rule.pattern) !== null) {
+        warn('rest_of_path', 'a rule covers the rest of the path; antgate 0.1.0 matched one segment there');
+      }
+      for (const error of errorsIn(source)) warn(error.code, `a rule ${advice(error)}`);
+    }
   }
 
   #report({ revision, rules, brokenRules }: Policy): void {

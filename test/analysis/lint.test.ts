@@ -75,7 +75,22 @@ test.each([
   [open('/js/**.js'), 'glued_wildcard', 'write /js/**/*.js '],
   [open('/api/.*'), 'regex_as_pattern', 'write /api/** '],
   [open('/a/{x:[^/]+}'), 'slash_in_regex', 'leave the slash out'],
-  [open('/a/{*rest}'), 'rest_variable', 'write /a/** '],
+  [open('/a/{*rest}/b'), 'rest_variable', 'end the pattern with /{*name}'],
+  [open('/a/{*rest}/'), 'rest_variable', 'end the pattern with /{*name}'],
+  [open('/a/x{*rest}'), 'rest_variable', 'end the pattern with /{*name}'],
+  [open('/a/{*rest:.+}'), 'rest_variable', 'end the pattern with /{*name}'],
+  [open('/a/{*}'), 'rest_variable', 'end the pattern with /{*name}'],
+  [open('/a/{id}?user.name=*'), 'query_in_pattern', 'getParameter'],
+  [open('/#/admin/**'), 'fragment_in_pattern', 'the paths that the page calls'],
+  [open('/a/{id/b'), 'unpaired_brace', '{name}'],
+  [open('/a/{id}}'), 'unpaired_brace', '{name}'],
+  [open('/admin/ *'), 'stray_character', 'type the pattern again'],
+  [open('/admin\u200b/**'), 'stray_character', 'type the pattern again'],
+  [open('/admin/＊＊'), 'stray_character', 'type the pattern again'],
+  [open('/a', { methods: ['GET', 'DELET'] }), 'unknown_method', 'correct it'],
+  [open('/a', { host: 'a.test:8443' }), 'port_in_host', 'leave the port out'],
+  [open('/a', { host: 'ALL' }), 'host_as_wildcard', 'leave the host out'],
+  [open('/a', { methods: ['GET|POST'] }), 'broken_rule', 'correct its methods'],
   [open('/search?q=1'), 'query_in_pattern', 'getParameter'],
   [{ pattern: '/{id}', access: '#id == 4' }, 'text_compared_to_number', 'quote the number'],
   [{ pattern: '/a' }, 'no_requirement', 'give it roles'],
@@ -94,6 +109,9 @@ test.each([
 
 test.each([
   [open('/**/.*')],
+  [open('/a/{*rest}')],
+  [open('/a/{id:\\d{2,4}}/my file')],
+  [open('/a', { methods: ['ALL', 'PROPFIND', 'PURGE'], host: '[::1]' })],
   [open('/{v:a?b=c}')],
   [{ pattern: '/{id}', access: "#id == '4'" }],
   [{ pattern: '/a', roles: ['A', 'IS_AUTHENTICATED_FULLY'], strategy: 'unanimous' }],
@@ -117,4 +135,29 @@ test('weak and unusable passwords are named by user, and never quoted', () => {
   });
   expect(summary(findings)).toEqual(['weak_password ann', 'unusable_password bob']);
   expect(JSON.stringify(findings)).not.toContain('hunter2');
+});
+
+test.each([
+  ['DELET', 'DELETE'],
+  ['DEL', 'DELETE'],
+  ['OPTION', 'OPTIONS'],
+  ['PSOT', 'POST'],
+  ['ALL_METHODS', 'ALL'],
+])('the method %s is an error that suggests %s', (method, nearest) => {
+  expect(lint([open('/a', { methods: [method] })])).toMatchObject([
+    { code: 'unknown_method', severity: 'error', message: expect.stringContaining(`did you mean "${nearest}"`) },
+  ]);
+});
+
+test('a misspelt attribute is named, though no user is listed', () => {
+  expect(lint([only('IS_AUTHENTICATED_FULY', '/a')])).toMatchObject([
+    { code: 'unknown_attribute', message: expect.stringContaining('did you mean "IS_AUTHENTICATED_FULLY"') },
+  ]);
+});
+
+test.each([
+  [open('/a/{*rest}'), only('A', '/a/b/c')],
+  [open('/a', { methods: ['any'] }), only('A', '/a', { methods: ['PUT'] })],
+])('%j hides %j', (first, second) => {
+  expect(lint([first, second])).toMatchObject([{ code: 'shadowed', position: 2 }]);
 });

@@ -74,6 +74,18 @@ describeWithPrograms('editing the policy in the console', { ...PROGRAMS, ...NGIN
     expect(await access.inputValue()).toBe("hasRoel('USER')");
   });
 
+  test('a method that nobody defines is warned of while typing, and does not block saving', async () => {
+    await suite.setPolicy({ rules: rulesFor('/a') });
+    const page = await suite.open('rules');
+    await button(page, 'Edit rule 1').click();
+    await field(page, 'Methods').pressSequentially('delet ');
+    await eventually(() => page.getByRole('group', { name: 'Edit rule 1' }).innerText()).toContain(
+      'did you mean "DELETE"',
+    );
+    await button(page, 'Review…').click();
+    await dialogOf(page).waitFor();
+  });
+
   test('rules are reordered by keyboard and by drag, and a finding stands beside its rule', async () => {
     await suite.setPolicy({ rules: rulesFor('/a/**', '/b', '/a/x') });
     const page = await suite.open('rules');

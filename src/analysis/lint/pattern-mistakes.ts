@@ -1,15 +1,29 @@
-import type { Rule } from '../../policy/rule.ts';
-import { describeRule } from '../rule-reference.ts';
-import { type Finding, type FindingCode, findingAt } from './finding.ts';
+import { LIMITS } from '../../policy/limits.ts';
+import type { GlobPart } from '../../policy/pattern/glob.ts';
+import { hasMisplacedRest } from '../../policy/pattern/pattern.ts';
+import { parseParts } from '../../policy/pattern/segment.ts';
+import type { RuleSource } from '../../policy/source.ts';
+import type { FindingCode, Severity } from './finding.ts';
 
-interface Mistake {
+export interface Mistake {
+  readonly field: keyof RuleSource;
   readonly code: FindingCode;
-  readonly form: RegExp;
+  readonly severity: Severity;
+  /** Goes on from the rule's name. */
   readonly what: string;
+  readonly fix: string;
+}
+
+interface PatternMistake extends Pick<Mistake, 'code' | 'what'> {
+  readonly form: Pick<RegExp, 'test'>;
+  /** A warning, unless it says otherwise. */
+  readonly severity?: Severity;
   fix(pattern: string): string;
 }
 
-const MISTAKES: readonly Mistake[] = [
+const SLASH_IN_REGEX = /\{[^{}/]*:[^{}]*\//;
+
+const MISTAKES: readonly PatternMistake[] = [
   {
     code: 'glued_wildcard',
     form: /[^/]\*\*|\*\*[^/]/,
@@ -27,35 +41,67 @@ const MISTAKES: readonly Mistake[] = [
   },
   {
     code: 'slash_in_regex',
-    form: /\{[^{}/]*:[^{}]*\//,
+    form: SLASH_IN_REGEX,
     what: 'is split at the slash inside its braces, so they are plain text and capture nothing',
     fix: () => 'leave the slash out: {name} already stays inside one segment',
   },
   {
     code: 'rest_variable',
-    form: /\{\*[^{}/]*\}/,
-    what: 'matches one segment with {*name}, not the rest of the path',
-    fix: (pattern) => `write ${pattern.replace(/\{\*[^{}/]*\}/g, '**')} for the rest of the path`,
+    form: { test: hasMisplacedRest },
+    severity: 'error',
+    what: 'stays inside one segment with {*name}, which takes the rest of the path only as the whole last segment',
+    fix: () => 'end the pattern with /{*name}, or write ** for any number of segments and {name} for one',
   },
   {
     code: 'query_in_pattern',
-    form: /^[^{]*(?:\{[^{}]*\}[^{]*)*\?\w+=/,
+    form: { test: (pattern) => /\?[\w.*[\]-]*=/.test(outsideBraces(pattern)) },
     what: 'never sees the query: its ? matches one character of the path',
     fix: () => "end the pattern before the ?, and test request.getParameter('name') in access",
+  },
+  {
+    code: 'fragment_in_pattern',
+    form: /\/#!?\//,
+    what: 'has a #, and a browser sends nothing from there on',
+    fix: () => 'guard the paths that the page calls instead',
+  },
+  {
+    code: 'unpaired_brace',
+    form: { test: (pattern) => !SLASH_IN_REGEX.test(pattern) && /[{}]/.test(outsideBraces(pattern)) },
+    what: 'has a brace that belongs to no variable, so it matches only that brace',
+    fix: () => 'write a variable as {name} or {name:regex}',
+  },
+  {
+    code: 'stray_character',
+    form: /\/ | \/|\{\w+: |[\p{Cf}\u00a0\u3000＊／｛｝]/u,
+    what: 'holds a stray space, an invisible character, or a full-width * / { or }, which a path must then hold too',
+    fix: () => 'type the pattern again, without it',
   },
 ];
 
 /** Patterns that are valid, and do not mean what they seem to. */
-export function patternMistakes(rule: Rule): Finding[] {
-  if (rule.problems.some(({ field }) => field === 'pattern')) return [];
-  return MISTAKES.filter(({ form }) => form.test(rule.source.pattern)).map(({ code, what, fix }) =>
-    findingAt(rule, {
-      code,
-      severity: 'warning',
-      message: `${describeRule(rule)} ${what}`,
-      fix: fix(rule.source.pattern),
-    }),
-  );
+export function patternMistakes(pattern: string): Mistake[] {
+  if (pattern.length > LIMITS.patternLength) return [];
+  return MISTAKES.filter(({ form }) => form.test(pattern)).map(({ code, severity = 'warning', what, fix }) => ({
+    field: 'pattern',
+    code,
+    severity,
+    what,
+    fix: fix(pattern),
+  }));
+}
+
+/** The pattern with a letter for each variable. */
+function outsideBraces(pattern: string): string {
+  if (!pattern.includes('{')) return pattern;
+  return pattern
+    .split('/')
+    .map((segment) => parseParts(segment).map(textOf).join(''))
+    .join('/');
+}
+
+function textOf(part: GlobPart): string {
+  if (part.kind === 'text') return part.text;
+  return part.kind === 'one' ? '?' : 'x';
 }
 
 /** `abc**` becomes `abc` and then `**`; what follows the stars stays the end of a name. */

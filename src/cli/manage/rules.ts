@@ -1,7 +1,7 @@
 import { AntgateError, describeProblems } from '../../policy/errors.ts';
 import type { RevisionAnswer } from '../../server/admin/schemas/common.ts';
 import type { Rule, RuleAnswer, RuleInput } from '../../server/admin/schemas/rules.ts';
-import { printable } from '../terminal.ts';
+import { printable, tell } from '../terminal.ts';
 import type { AdminClient } from './admin-client.ts';
 import { type Listing, type ListOptions, listPage } from './list-page.ts';
 import { type EditOptions, previewEdit } from './preview-edit.ts';
@@ -88,6 +88,7 @@ function fieldsOf(source: Fields, except: readonly string[] = []): Fields {
 }
 
 function shown(done: string, answer: RuleAnswer): Outcome {
+  for (const { message } of answer.warnings ?? []) tell(printable(`warning: ${message}`));
   const table = formatTable([answer.rule], RULES.columns);
   return { answer, text: `${table}\n${done}. The policy is at revision ${answer.revision}.` };
 }

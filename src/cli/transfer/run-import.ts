@@ -1,4 +1,5 @@
 import { writeFileSync } from 'node:fs';
+import { ruleWarnings } from '../../analysis/lint/written-mistakes.ts';
 import type { PolicyDocument } from '../../policy/document.ts';
 import { AntgateError, fileFaultOf } from '../../policy/errors.ts';
 import type { PolicyFile } from '../../policy/file/read-policy-file.ts';
@@ -92,7 +93,7 @@ async function migrate(options: ImportCommandOptions, beans: Beans): Promise<voi
   for (const { about, message } of notes.skipped) tell(printable(`skipped: ${about}: ${message}`));
   for (const { about, message } of notes.differences) tell(printable(`differs: ${about}: ${message}`));
   if (options.output !== undefined) {
-    warn(passwordWarnings(document.users));
+    warn([...ruleWarnings(document.rules), ...passwordWarnings(document.users)]);
     return writeOutput(document, options.output, options.json || /\.json$/i.test(options.output));
   }
   const server = serverOf(options);

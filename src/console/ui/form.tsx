@@ -48,6 +48,8 @@ export interface FieldProps {
   readonly name?: string;
   readonly hint?: string;
   readonly error?: string | undefined;
+  /** Shown in place of the hint. Unlike an error, it does not stop the form. */
+  readonly warning?: string | undefined;
 }
 
 interface Control {
@@ -63,12 +65,14 @@ export function Field({
   name,
   hint,
   error,
+  warning,
   children,
 }: FieldProps & { children: (control: Control) => VNode }): VNode {
   const id = useId();
   const refusal = useContext(Refusal);
   const refused = refusal instanceof ApiError && name !== undefined && refusal.concerns(name);
   const wrong = refused ? refusal.message : error;
+  const note = wrong ?? warning;
   return (
     <div class="field">
       <label class="field-label" for={id}>
@@ -81,8 +85,8 @@ export function Field({
         'aria-describedby': `${id}-note`,
         'data-refused': refused || undefined,
       })}
-      <span id={`${id}-note`} class={wrong ? 'field-note wrong' : 'field-note'} aria-live="polite">
-        {wrong ? sentence(wrong) : hint}
+      <span id={`${id}-note`} class={`field-note${wrong ? ' wrong' : warning ? ' doubtful' : ''}`} aria-live="polite">
+        {note ? sentence(note) : hint}
       </span>
     </div>
   );

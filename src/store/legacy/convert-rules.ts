@@ -1,6 +1,7 @@
 import { describeProblems } from '../../policy/errors.ts';
 import { quote, withoutAbsent } from '../../policy/file/field.ts';
 import { type RuleOptions, upperCaseMethod } from '../../policy/file/read-rule.ts';
+import { isEveryMethod } from '../../policy/method.ts';
 import { coverOfBrokenPattern } from '../../policy/pattern/pattern.ts';
 import { RuleCompiler } from '../../policy/rule.ts';
 import type { RuleSource } from '../../policy/source.ts';
@@ -34,11 +35,12 @@ export function convertRules(rows: readonly Row<'rules'>[], beans: RuleOptions['
 
 function ruleOf({ rows }: Group<'rules'>): RuleSource {
   const { pattern, method, host, access, strategy, label } = rows[0];
+  const methods = upperCaseMethod(method || undefined)
+    ?.split(',')
+    .map((name) => name.trim());
   return withoutAbsent({
     pattern: pattern ?? '',
-    methods: upperCaseMethod(method || undefined)
-      ?.split(',')
-      .map((name) => name.trim()),
+    methods: methods?.some(isEveryMethod) ? undefined : methods,
     host: host || undefined,
     roles: rolesOf(rows),
     access: access || undefined,

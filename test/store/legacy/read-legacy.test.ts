@@ -84,11 +84,14 @@ function legacySuite({ start, run, tables, also }) {
 
   test("a role given with one method does not spread to another's rule", async () => {
     const rules = `select '/x' as pattern, 'get, post' as method, 'ROLE_A' as role
-      union all select '/x', 'DELETE', 'ROLE_B' union all select '/y', '*', 'ROLE_B'`;
+      union all select '/x', 'DELETE', 'ROLE_B' union all select '/y', 'GET|PUT', 'ROLE_B'
+      union all select '/z', '*', 'ROLE_B' union all select '/w', 'get, all', 'ROLE_B'`;
     expect((await readLegacy(source.url, { queries: { rules } })).document.rules).toEqual([
       { pattern: '/x', methods: ['GET', 'POST'], roles: ['ROLE_A'] },
       { pattern: '/x', methods: ['DELETE'], roles: ['ROLE_B'] },
       { pattern: '/y', roles: [], access: 'denyAll', label: expect.any(String) },
+      { pattern: '/z', roles: ['ROLE_B'] },
+      { pattern: '/w', roles: ['ROLE_B'] },
     ]);
   });
 

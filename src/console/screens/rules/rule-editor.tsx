@@ -53,6 +53,7 @@ export function RuleEditor({ edited, total, onSaved, onCancel }: EditorProps): V
     label: terms[name],
     value: fields[name],
     error: checked?.problems.find(({ field }) => isWithinField(field, name))?.message,
+    warning: checked?.warnings?.find(({ field }) => field === name)?.message,
     onChange: (value: RuleFields[Name]) => draft.set({ ...edited, fields: { ...fields, [name]: value } }),
   });
   const newRoles = checked?.newRoles.filter((name) => !BUILT_IN.includes(name)) ?? [];

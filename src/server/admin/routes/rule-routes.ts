@@ -1,3 +1,4 @@
+import { warningsAbout } from '../../../analysis/lint/written-mistakes.ts';
 import { FieldError } from '../../../policy/file/field.ts';
 import { readRuleJson } from '../../../policy/file/read-rule.ts';
 import type { Policy } from '../../../policy/policy.ts';
@@ -30,7 +31,7 @@ export function addRuleRoutes(app: App, backend: Backend): void {
   const answerWith = async ({ id, revision }: { id: number; revision?: number }): Promise<RuleAnswer> => {
     const policy = await backend.policy();
     const rule = policy.rules.find((each) => each.id === id) ?? notFound('rule', id);
-    return { revision: revision ?? policy.revision, rule: describeRule(rule) };
+    return { revision: revision ?? policy.revision, rule: describeRule(rule), ...warningsOf(rule.source) };
   };
   const edit = { params: IdParams, querystring: RevisionQuery };
 
@@ -86,14 +87,18 @@ export function addRuleRoutes(app: App, backend: Backend): void {
       const known = await existingRoles(db, body.roles);
       const newRoles = [...new Set(body.roles)].filter((name) => !known.has(name));
       try {
-        readRuleJson(body, beans, known);
-        return { problems: [], newRoles };
+        return { problems: [], ...warningsOf(readRuleJson(body, beans, known)), newRoles };
       } catch (error) {
         if (!(error instanceof FieldError)) throw error;
         return { problems: error.problems, newRoles };
       }
     },
   );
+}
+
+function warningsOf(rule: RuleSource): Pick<RuleAnswer, 'warnings'> {
+  const warnings = warningsAbout(rule);
+  return warnings.length > 0 ? { warnings } : {};
 }
 
 export function pageOfRules({ rules }: Policy, { role, ...paging }: RuleQuery): Page<Rule> {

@@ -43,11 +43,15 @@ export type RuleQuery = Static<typeof RuleQuery>;
 export const RulePage = Type.Object({ revision: Revision, ...pageOf(Rule) });
 export type RulePage = Static<typeof RulePage>;
 
-export const RuleAnswer = Type.Object({ revision: Revision, rule: Rule });
+/** What does not stop a rule from being saved, but is unlikely to work as it was meant. Left out when empty. */
+const Warnings = Type.Optional(List(Problem));
+
+export const RuleAnswer = Type.Object({ revision: Revision, rule: Rule, warnings: Warnings });
 export type RuleAnswer = Static<typeof RuleAnswer>;
 
 export const RuleValidation = Type.Object({
   problems: List(Problem),
+  warnings: Warnings,
   /** Roles that do not exist yet, which saving would create. */
   newRoles: List(Type.String()),
 });

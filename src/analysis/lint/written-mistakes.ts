@@ -1,0 +1,108 @@
+import type { Problem } from '../../policy/errors.ts';
+import { quote } from '../../policy/file/field.ts';
+import { isEveryMethod, isMethod, KNOWN_METHODS, suggestMethod } from '../../policy/method.ts';
+import { AUTHENTICATION_ATTRIBUTES } from '../../policy/requirement.ts';
+import type { Rule } from '../../policy/rule.ts';
+import type { RuleSource } from '../../policy/source.ts';
+import { didYouMean } from '../../policy/suggest.ts';
+import { describeRule } from '../rule-reference.ts';
+import { type Finding, findingAt } from './finding.ts';
+import { type Mistake, patternMistakes } from './pattern-mistakes.ts';
+
+const MOST_WARNINGS = 100;
+const MOST_PER_FIELD = 10;
+const HOST_FOR_ANY = /^(?:all|any|null|_)$/i;
+const LIKE_AN_ATTRIBUTE = /^(?:ROLE_)?IS[_ -]?(?:FULLY[_ -]?)?AUTH[EA]?N/i;
+
+/** What a rule says that loads, and yet cannot work as it was meant. Its text alone tells, so this is quick. */
+export function mistakesIn({ pattern, methods = [], host, roles }: RuleSource): Mistake[] {
+  return [
+    ...patternMistakes(pattern),
+    ...methods.filter(isUnknownMethod).slice(0, MOST_PER_FIELD).map(methodMistake),
+    ...(host === undefined ? [] : hostMistakes(host)),
+    ...roles.filter(isMisspeltAttribute).slice(0, MOST_PER_FIELD).map(attributeMistake),
+  ];
+}
+
+/** The mistakes that are errors. Most rules are cleared at a glance, so a large policy starts no later for it. */
+export function errorsIn(rule: RuleSource): Mistake[] {
+  const isSuspect = rule.pattern.includes('{*') || rule.methods?.some(isUnknownMethod);
+  return isSuspect ? mistakesIn(rule).filter(({ severity }) => severity === 'error') : [];
+}
+
+/** For lint. A field that is broken has its finding already. */
+export function writtenMistakes(rule: Rule): Finding[] {
+  return mistakesIn(rule.source)
+    .filter((mistake) => !rule.problems.some(({ field }) => field === mistake.field))
+    .map(({ code, severity, what, fix }) =>
+      findingAt(rule, { code, severity, message: `${describeRule(rule)} ${what}`, fix }),
+    );
+}
+
+/** For whoever saves one rule. */
+export function warningsAbout(rule: RuleSource): Problem[] {
+  return mistakesIn(rule).map((mistake) => ({
+    field: mistake.field,
+    code: mistake.code,
+    message: `the rule ${advice(mistake)}`,
+  }));
+}
+
+/** For whoever imports a policy: a line for each mistake, errors first. */
+export function ruleWarnings(rules: readonly RuleSource[]): string[] {
+  const found = rules.flatMap((source, index) =>
+    mistakesIn(source).map((mistake) => ({ ...mistake, source, position: index + 1 })),
+  );
+  const lines = found
+    .sort((left, right) => Number(right.severity === 'error') - Number(left.severity === 'error'))
+    .slice(0, MOST_WARNINGS)
+    .map((mistake) => `${describeRule(mistake)} ${advice(mistake)}`);
+  const more = found.length - lines.length;
+  return more > 0 ? [...lines, `the rules have ${more} more such mistakes, which antgate lint lists`] : lines;
+}
+
+/** The mistake and its mending, as one text that goes on from the rule's name. */
+export function advice({ what, fix }: Mistake): string {
+  return `${what}${what.endsWith('?') ? ' Please' : ';'} ${fix}`;
+}
+
+/** What is no method at all breaks its rule instead. */
+function isUnknownMethod(method: string): boolean {
+  return !KNOWN_METHODS.has(method) && typeof method === 'string' && !isEveryMethod(method) && isMethod(method);
+}
+
+function methodMistake(method: string): Mistake {
+  return {
+    field: 'methods',
+    code: 'unknown_method',
+    severity: 'error',
+    what: `names the method ${quote(method)}, which no standard defines${suggestMethod(method)}`,
+    fix: 'correct it, or the requests that it was meant for go on to later rules',
+  };
+}
+
+function hostMistakes(host: string): Mistake[] {
+  const mistake = { field: 'host', severity: 'warning' } as const;
+  if (HOST_FOR_ANY.test(host)) {
+    const what = `matches only a host that is named ${quote(host)}`;
+    return [{ ...mistake, code: 'host_as_wildcard', what, fix: 'leave the host out to match every host' }];
+  }
+  if (!/:\d+$/.test(host)) return [];
+  const what = 'matches its host on every port, because ports are not compared';
+  return [{ ...mistake, code: 'port_in_host', what, fix: 'leave the port out, and give each site a name of its own' }];
+}
+
+function isMisspeltAttribute(role: string): boolean {
+  return LIKE_AN_ATTRIBUTE.test(role) && !AUTHENTICATION_ATTRIBUTES.some((name) => name === role);
+}
+
+/** Besides shutting out those whom it was to admit, such a name takes a voter away from a consensus. */
+function attributeMistake(role: string): Mistake {
+  return {
+    field: 'roles',
+    code: 'unknown_attribute',
+    severity: 'warning',
+    what: `asks for ${quote(role)} as an ordinary role, and not for a way of signing in${didYouMean(role, AUTHENTICATION_ATTRIBUTES)}`,
+    fix: `write one of ${AUTHENTICATION_ATTRIBUTES.join(', ')}`,
+  };
+}
