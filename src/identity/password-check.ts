@@ -5,6 +5,7 @@ import { AntgateError, messageOf } from '../policy/errors.ts';
 import { isPrintable } from '../policy/names.ts';
 import { sql } from '../store/kysely.ts';
 import type { Queries } from '../store/schema.ts';
+import { isUnstorable } from '../store/unstorable-text.ts';
 import { AttemptQueue } from './attempt-queue.ts';
 import { Pacer } from './pacer.ts';
 import { hashPassword, isUpgradable, verifyPassword } from './password.ts';
@@ -110,7 +111,10 @@ export class PasswordCheck {
   }
 
   async #accountOpenedBy(username: string, password: string): Promise<{ account: Account | null; paddingMs: number }> {
-    const { account, decoy } = await this.#find(username);
+    const { account, decoy } = await this.#find(username).catch((error) =>
+      // Nobody has a name that the database cannot hold.
+      isUnstorable(error) ? this.#find(username, false) : Promise.reject(error),
+    );
     const started = performance.now();
     const matches = await this.#matches(password, account?.password ?? decoy ?? '');
     const tookMs = performance.now() - started;
@@ -135,12 +139,15 @@ export class PasswordCheck {
   }
 
   /** An unknown name is checked against some real user's hash, always the same one, and so costs what real ones do. */
-  async #find(username: string): Promise<{ account: Account | null; decoy: string | null }> {
+  async #find(
+    username: string,
+    mayExist = isPrintable(username),
+  ): Promise<{ account: Account | null; decoy: string | null }> {
     const pick = hash('sha256', username, 'buffer').readUInt32BE() / 2 ** 32;
     const { rows } = await sql<{ account: Account | null; decoy: string | null }>`
       select
         (select to_json(u) from antgate.user u
-         where username = ${isPrintable(username) ? username : ''} and password is not null) as account,
+         where username = ${mayExist ? username : ''} and password is not null) as account,
         (select password from antgate.user where password is not null
          and id >= (select floor(${pick}::float8 * max(id))::integer from antgate.user where password is not null)
          order by id limit 1) as decoy`.execute(this.#db);

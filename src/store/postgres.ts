@@ -4,8 +4,12 @@ import { AntgateError, messageOf } from '../policy/errors.ts';
 import { cancelQuery } from './cancel-query.ts';
 import type { Database } from './database.ts';
 import { Kysely, PostgresDialect } from './kysely.ts';
+import { PostgresClient, type PostgresConfig } from './postgres-client.ts';
 import { PostgresListener } from './postgres-listener.ts';
+import { beginIn, openSession, type Session } from './postgres-session.ts';
+import { readPostgresUrl } from './postgres-url.ts';
 import type { Queries } from './schema.ts';
+import { explainUnstorable } from './unstorable-text.ts';
 
 interface PoolLimits {
   readonly connections: number;
@@ -25,12 +29,13 @@ const FEED: PoolLimits = { connections: 3, waitMs: 3000, queryMs: 10_000 };
 /** The least time that a transaction may stand idle before Postgres takes its replica for dead. */
 const ABANDONED_MS = 10_000;
 
-/** Connection exceptions, exhausted resources, cancelling, shutdown or start-up, and what a standby refuses. */
-const PASSING_STATE = /^(?:08|53|57|25006|0A000)/;
+/** Connection exceptions, exhausted resources, cancelling, shutdown or start-up, time-outs, and what a standby refuses. */
+const PASSING_STATE = /^(?:08|53|57|25P03|25P04|25006|0A000)/;
+/** At sign-on, an encoding that cannot be converted to UTF-8. */
+const UNSUPPORTED_STATE = '0A000';
 
 export function openPostgres(url: string): Database {
-  const config = { connectionString: withPsqlMeaning(url), fallback_application_name: 'antgate', keepAlive: true };
-  checkUrl(config);
+  const config = readPostgresUrl(url);
   const pools = {
     main: connect(config, MAIN),
     policyEdits: connect(config, POLICY_EDITS),
@@ -53,41 +58,24 @@ export function openPostgres(url: string): Database {
   };
 }
 
-/** The driver would read every `sslmode` as `verify-full`, and so refuse a URL that works in psql. */
-function withPsqlMeaning(url: string): string {
-  const differs = /[?&]sslmode=(?:prefer|require|verify-ca)(?:&|$)/.test(url) && !/[?&]uselibpqcompat=/.test(url);
-  return differs ? `${url}&uselibpqcompat=true` : url;
-}
-
-/** The message never quotes the URL, which may hold a password. */
-function checkUrl(config: pg.ClientConfig): void {
-  try {
-    if (!/^postgres(?:ql)?:\/\//.test(config.connectionString ?? '')) throw new Error('it must begin with postgres://');
-    new pg.Client(config);
-  } catch (error) {
-    throw new AntgateError('bad_database_url', `the database URL cannot be used: ${messageOf(error)}`);
-  }
-}
-
-function connect(config: pg.ClientConfig, limits: PoolLimits): Queries {
+function connect(config: PostgresConfig, limits: PoolLimits): Queries {
+  const sessions = new WeakMap<pg.ClientBase, Session>();
   // Time-outs are the client's: a server that hangs enforces none, and PgBouncer refuses them as options.
   const pool = new pg.Pool({
+    query_timeout: limits.queryMs,
     ...config,
+    Client: PostgresClient,
     max: limits.connections,
     connectionTimeoutMillis: limits.waitMs,
-    query_timeout: limits.queryMs,
     allowExitOnIdle: true,
+    onConnect: async (client) => void sessions.set(client, await openSession(client as pg.Client)),
   });
   // The next query reports a lost connection; unheard, these events would end the process.
   pool.on('error', () => {}).on('connect', (client) => client.on('error', () => {}));
-  // Writers lock and then read, which only works at this level, whatever the database's default. And a
-  // replica that vanishes in the middle must not keep its locks until TCP gives up on it.
-  const begin = `begin isolation level read committed;
-    set local idle_in_transaction_session_timeout = ${Math.max(ABANDONED_MS, limits.queryMs)}`;
   const guarded: PostgresPool = {
     connect: () =>
       pool.connect().then(
-        (client) => guard(client, begin),
+        (client) => guard(client, sessions.get(client) as Session, Math.max(ABANDONED_MS, limits.queryMs)),
         (error) => Promise.reject(connectionFailure(error)),
       ),
     end: () => pool.end(),
@@ -96,28 +84,50 @@ function connect(config: pg.ClientConfig, limits: PoolLimits): Queries {
 }
 
 /** A connection that failed or timed out may still be inside its query, so it is never used again. */
-function guard(client: pg.PoolClient, begin: string): PostgresPoolClient {
+function guard(client: pg.PoolClient, session: Session, idleMs: number): PostgresPoolClient {
   let failure: AntgateError | undefined;
-  const query = async (text: string, values: unknown[]): Promise<unknown> => {
+  let inTransaction = false;
+  const send = async (text: string, values?: unknown[]): Promise<unknown> => {
     if (failure) throw failure;
     try {
-      return await client.query(text === 'begin' ? begin : text, values);
+      return await client.query(text, values);
     } catch (error) {
-      if (isRefusal(error)) throw error;
+      if (isRefusal(error)) throw explainUnstorable(error);
       failure = unavailable(error);
       throw failure;
     }
   };
+  const query = async (text: string, values: unknown[]): Promise<unknown> => {
+    const modes = /^(?:begin$|start transaction\b)(.*)/.exec(text)?.[1]?.trim();
+    if (modes !== undefined) {
+      inTransaction = true;
+      return send(beginIn(session, modes, idleMs));
+    }
+    if (inTransaction || !session.pooled) {
+      if (text === 'commit' || text === 'rollback') inTransaction = false;
+      return send(text, values);
+    }
+    try {
+      await send(beginIn(session, '', idleMs));
+      return await send(text, values);
+    } finally {
+      // After a refusal, this rolls back.
+      await send('commit');
+    }
+  };
   const release = (): void => {
     if (failure) void cancelQuery(client).then(() => client.release(failure));
-    else client.release();
+    // One whose transaction could not begin would refuse the next user's statements.
+    else client.release(inTransaction);
   };
   return { query: query as PostgresPoolClient['query'], release };
 }
 
 function connectionFailure(error: unknown): AntgateError {
-  const misconfigured = isRefusal(error) || /certificate|SSL|SASL/i.test(messageOf(error));
-  if (!misconfigured) return unavailable(error);
+  const unsupported = error instanceof pg.DatabaseError && error.code === UNSUPPORTED_STATE;
+  // PgBouncer gives every refusal the code of a connection exception.
+  const misconfigured = /certificate|SSL|SASL/i.test(messageOf(error));
+  if (!(error instanceof AntgateError || isRefusal(error) || unsupported || misconfigured)) return unavailable(error);
   return new AntgateError('database_refused', `cannot connect to the database: ${messageOf(error)}`, { cause: error });
 }
 

@@ -55,11 +55,16 @@ export async function addShadowResults(
     insert into antgate.disagreement as d (candidate, key, count, last_at, example)
     select id, key, count, now(), example::json
     from counted, unnest(${found.map(([key]) => key)}::text[], ${found.map(([, { count }]) => count)}::bigint[],
-      ${found.map(([, { latest }]) => JSON.stringify(latest))}::text[]) as g (key, count, example)
+      ${found.map(([, { latest }]) => asciiJson(latest))}::text[]) as g (key, count, example)
     where (select count(*) from antgate.disagreement) < ${MAX_DISAGREEMENTS}
       or exists (select from antgate.disagreement known where known.key = g.key)
     on conflict (candidate, key) do update
       set count = d.count + excluded.count, last_at = excluded.last_at, example = excluded.example`.execute(db);
+}
+
+/** A client's text must not cost the findings in a database whose encoding lacks it. */
+function asciiJson(value: object): string {
+  return JSON.stringify(value).replace(/[^ -~]/g, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`);
 }
 
 /** Summed over all replicas. Null when there is no candidate. */

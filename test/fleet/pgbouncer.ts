@@ -7,8 +7,8 @@ const pgbouncer = findProgram('pgbouncer');
 
 export const PGBOUNCER = { 'PgBouncer (Debian: pgbouncer)': pgbouncer };
 
-/** In transaction mode, with so few server connections that clients are sure to share them. */
-export async function startPgBouncer(postgres) {
+/** In transaction mode by default, with so few server connections that clients are sure to share them. */
+export async function startPgBouncer(postgres, mode = 'transaction') {
   const port = await freePort();
   const file = join(scratchFolder('pgbouncer'), 'pgbouncer.ini');
   writeFileSync(
@@ -20,8 +20,8 @@ listen_addr = 127.0.0.1
 listen_port = ${port}
 unix_socket_dir =
 auth_type = any
-pool_mode = transaction
-default_pool_size = 4
+pool_mode = ${mode}
+default_pool_size = ${mode === 'session' ? 20 : 4}
 `,
   );
   const program = startProgram(pgbouncer, [file], asPostgresUser());

@@ -19,7 +19,8 @@ export async function runMysql(uri, text, values = undefined) {
   }
 }
 
-export async function startMariadb() {
+/** `serverFlags` are extra, such as `--ssl-cert=...`. */
+export async function startMariadb(serverFlags = []) {
   const folder = scratchFolder('mariadb');
   const flags = [
     '--no-defaults',
@@ -36,6 +37,7 @@ export async function startMariadb() {
     '--bind-address=127.0.0.1',
     `--socket=${join(folder, 'socket')}`,
     '--character-set-server=utf8mb4',
+    ...serverFlags,
   ]);
   const urlOf = (database) => `mysql://root@127.0.0.1:${port}/${database}`;
   await program.until(() => runMysql(urlOf('mysql'), 'select 1'), 'MariaDB accepts connections');

@@ -3,6 +3,7 @@ import { ensureAdministrator, FIRST_ADMINISTRATOR, randomPassword } from '../../
 import { ADMIN_AUTHORITY } from '../../policy/names.ts';
 import { migrate } from '../../store/migrate.ts';
 import type { Queries } from '../../store/schema.ts';
+import { encodingWarning } from '../../store/unstorable-text.ts';
 import { tell } from '../terminal.ts';
 import type { Configuration } from './configuration.ts';
 import { importSeed, type PolicySeed } from './policy-seed.ts';
@@ -16,6 +17,8 @@ export async function prepareDatabase(
 ): Promise<void> {
   const applied = await migrate(db);
   if (applied.length > 0) log.info({ applied }, 'migrated the database');
+  const warning = await encodingWarning(db);
+  if (warning) log.warn(warning);
   if (seed) await importSeed(db, seed, configuration.beans, log);
 
   const password = configuration.adminPassword ?? randomPassword();

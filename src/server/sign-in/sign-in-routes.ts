@@ -14,6 +14,7 @@ import { HttpError } from '../http/http-error.ts';
 import { TEXT } from '../http/validation.ts';
 import { presentedBy, refuseCrossSite, visitorOf } from '../http/visitor.ts';
 import type { Tallies } from '../observe/tallies.ts';
+import { escapeHighBytes } from '../proxy/proxied-request.ts';
 import type { Site } from '../site.ts';
 import { type Messages, messagesFor } from './messages.ts';
 import { sendPage, signedInPage, signInPage } from './pages.ts';
@@ -112,7 +113,8 @@ export function addSignInRoutes(root: App, { sessions, gate, site, proxies, tall
         gate.policy();
         const visitor = visitorOf(request, proxies);
         const rememberMe = isOn(request.body.rememberMe);
-        const userAgent = request.headers['user-agent'] ?? null;
+        // Escaped, since not every database's encoding can hold a header's bytes.
+        const userAgent = escapeHighBytes(request.headers['user-agent'] ?? '') || null;
         const result = await sessions
           .signIn({ username, password, rememberMe, ip: visitor.ip, userAgent })
           .catch((error) => {

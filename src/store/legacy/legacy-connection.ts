@@ -1,4 +1,5 @@
 import { AntgateError, messageOf } from '../../policy/errors.ts';
+import { readMysqlUrl } from './mysql-url.ts';
 
 export type Dialect = 'mysql' | 'postgres';
 
@@ -19,16 +20,15 @@ const CONNECT_MS = 10_000;
 
 /** No message quotes the URL, which may hold a password. */
 export async function connectToLegacy(written: string, password: string | undefined): Promise<LegacyConnection> {
-  const url = /^(?:mysql|mariadb|postgres|postgresql):\/\//.test(written) && URL.canParse(written) && new URL(written);
-  if (!url || url.pathname.length < 2) {
+  const isPostgres = written.startsWith('postgres');
+  if (!/^(?:mysql|mariadb|postgres|postgresql):\/\/[^/?#]*\/[^?#]/.test(written)) {
     throw new AntgateError(
       'bad_source',
       'the source must be mysql://USER@HOST/DATABASE or postgres://USER@HOST/DATABASE, with no "jdbc:" before it and any password percent-encoded',
     );
   }
-  if (password !== undefined) url.password = encodeURIComponent(password);
-  const connection = await (url.protocol.startsWith('postgres') ? connectToPostgres : connectToMysql)(url.href).catch(
-    (error) => Promise.reject(new AntgateError('bad_source', `cannot connect to the source: ${messageOf(error)}`)),
+  const connection = await (isPostgres ? connectToPostgres : connectToMysql)(written, password).catch((error) =>
+    Promise.reject(new AntgateError('bad_source', `cannot connect to the source: ${messageOf(error)}`)),
   );
   try {
     for (const statement of BEGIN[connection.dialect]) await connection.query(statement);
@@ -44,15 +44,19 @@ const BEGIN: Readonly<Record<Dialect, readonly string[]>> = {
   postgres: ['begin isolation level repeatable read read only'],
 };
 
-async function connectToMysql(uri: string): Promise<LegacyConnection> {
+async function connectToMysql(url: string, password: string | undefined): Promise<LegacyConnection> {
+  const { config, mayFallBack } = readMysqlUrl(url, password);
   const { createConnection } = await import('mysql2/promise');
-  const client = await createConnection({
-    uri,
+  const { ssl, ...plain } = {
+    ...config,
     connectTimeout: CONNECT_MS,
     rowsAsArray: true,
     supportBigNumbers: true,
     bigNumberStrings: true,
-  });
+  };
+  const client = await createConnection({ ...plain, ...(ssl && { ssl }) }).catch((error) =>
+    mayFallBack && error.code === 'HANDSHAKE_NO_SSL_SUPPORT' ? createConnection(plain) : Promise.reject(error),
+  );
   // The next query reports a lost connection; unheard, the event would end the process.
   client.on('error', () => {});
   return {
@@ -65,9 +69,14 @@ async function connectToMysql(uri: string): Promise<LegacyConnection> {
   };
 }
 
-async function connectToPostgres(connectionString: string): Promise<LegacyConnection> {
-  const { default: pg } = await import('pg');
-  const client = new pg.Client({ connectionString, connectionTimeoutMillis: CONNECT_MS });
+async function connectToPostgres(url: string, password: string | undefined): Promise<LegacyConnection> {
+  const config = (await import('../postgres-url.ts')).readPostgresUrl(url, 'its URL');
+  const { PostgresClient } = await import('../postgres-client.ts');
+  const client = new PostgresClient({
+    ...config,
+    password: password ?? config.password,
+    connectionTimeoutMillis: CONNECT_MS,
+  });
   client.on('error', () => {});
   await client.connect();
   return {
