@@ -11,7 +11,8 @@ export function lockFolder(folder: string): () => void {
   let descriptor: number;
   try {
     mkdirSync(folder, { recursive: true, mode: 0o700 });
-    descriptor = openSync(join(folder, 'lock'), 'a');
+    // Windows locks only a file that is open for reading or writing, which appending alone is not.
+    descriptor = openSync(join(folder, 'lock'), 'a+');
   } catch (error) {
     throw new AntgateError('bad_data_dir', `cannot use the data folder ${folder}: ${fileFaultOf(error)}`);
   }
