@@ -2,16 +2,26 @@
 import { CommanderError } from 'commander';
 import { messageOf } from '../policy/errors.ts';
 import { EXIT } from './exit-codes.ts';
+import { endOnUnheardSignals, runAsChild } from './first-process.ts';
 import { createProgram } from './program.ts';
-import { tellError } from './terminal.ts';
+import { printable, tell, tellError } from './terminal.ts';
+import { unknownVariables } from './unknown-variables.ts';
 
 // A reader such as `head` may leave before the output ends.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   if (error.code !== 'EPIPE') throw error;
 });
 
+if (process.pid === 1) {
+  // A server is never long without its event loop, and should not pay for a second process.
+  if (process.argv[2] === 'serve') endOnUnheardSignals();
+  else process.exit(await runAsChild());
+}
+
 try {
-  await createProgram().parseAsync();
+  const program = createProgram();
+  for (const warning of unknownVariables(program, process.env)) tell(`warning: ${printable(warning)}`);
+  await program.parseAsync();
 } catch (error) {
   // Commander has printed its own message.
   if (!(error instanceof CommanderError)) tellError(messageOf(error));
