@@ -102,7 +102,10 @@ describeWithPrograms('outages', POSTGRES, () => {
     const blocker = await openConnection(antgate.databaseUrl);
     await blocker.query('begin; lock table antgate.session in share mode');
     const signIn = signInFrom(antgate, '192.0.2.2', 'user', '123');
-    await waitFor(() => count(`wait_event_type = 'Lock' and query like '%antgate%session%'`), 'the sign-in to wait');
+    // The tests beside this one have waiters of their own, and so may the sweeper.
+    const waiting = `select from pg_stat_activity where datname = current_database()
+      and wait_event_type = 'Lock' and query like '%insert into%antgate%session%'`;
+    await waitFor(async () => (await antgate.sql(waiting)).length > 0, 'the sign-in to wait');
     const thaw = freeze([antgate.child.pid]);
     await blocker.end();
     await runSql(antgate.databaseUrl, `update antgate.user set locked = true where username = 'user'`).finally(thaw);
