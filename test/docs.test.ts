@@ -4,9 +4,11 @@ import { expect, test } from 'vitest';
 import { createProgram } from '../src/cli/program.ts';
 import { ROOT } from './support/antgate.ts';
 
-const PAGES = ['README.md', ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`)].filter((name) =>
-  name.endsWith('.md'),
-);
+const INDEX = 'docs/README.md';
+const MANUAL = readdirSync(join(ROOT, 'docs'), { recursive: true })
+  .filter((name) => name.endsWith('.md'))
+  .map((name) => join('docs', name));
+const PAGES = ['README.md', 'CONTRIBUTING.md', ...MANUAL];
 
 const proseOf = (page) => readFileSync(join(ROOT, page), 'utf8').replace(/^```[\s\S]*?^```/gm, '');
 
@@ -36,13 +38,17 @@ test.each(PAGES)('every relative link and anchor in %s resolves', (page) => {
   expect(linksOf(page).filter((link) => !resolves(link, page))).toEqual([]);
 });
 
-test('the README links to every page', () => {
-  expect(linksOf('README.md')).toEqual(expect.arrayContaining(PAGES.slice(1)));
+const pagesLinkedFrom = (page) => linksOf(page).map((link) => join(dirname(page), link.split('#')[0]));
+
+test('the README links to the index, and the index to every page', () => {
+  expect(pagesLinkedFrom('README.md')).toContain(INDEX);
+  const linked = pagesLinkedFrom(INDEX);
+  expect(PAGES.filter((page) => !linked.includes(page))).toEqual(['README.md', INDEX]);
 });
 
 test("the configuration page's table has the flags of serve, and no others", () => {
   const serve = createProgram().commands.find((command) => command.name() === 'serve');
-  const firstCells = proseOf('docs/configuration.md')
+  const firstCells = proseOf('docs/reference/configuration.md')
     .match(/^\| `--.*?` \|/gm)
     .join();
   expect(firstCells.match(/--[a-z-]+/g).sort()).toEqual(serve.options.map(({ long }) => long).sort());

@@ -121,7 +121,7 @@ describe('a plugin file', () => {
     mkdirSync(installed, { recursive: true });
     execFileSync('tar', ['-xzf', join(source, packed), '-C', installed, '--strip-components=1']);
 
-    const snippets = codeBlocks('docs/expressions.md', 'ts');
+    const snippets = codeBlocks('docs/reference/expressions.md', 'ts');
     expect(snippets).toHaveLength(2);
     const files = {
       'example.mjs': readFileSync(PLUGIN),
@@ -138,8 +138,11 @@ describe('a plugin file', () => {
   });
 });
 
-test.each(['docs/expressions.md', 'docs/spring.md'])('the policies in %s pass their own tests', async (page) => {
-  const policies = codeBlocks(page, 'yaml');
-  expect(policies).not.toEqual([]);
-  for (const policy of policies) expect(await runAntgate(['test', scratchFile(policy)])).toMatchObject({ code: 0 });
-});
+test.each(['docs/reference/expressions.md', 'docs/guides/spring.md'])(
+  'the policies in %s pass their own tests',
+  async (page) => {
+    const policies = codeBlocks(page, 'yaml');
+    expect(policies).not.toEqual([]);
+    for (const policy of policies) expect(await runAntgate(['test', scratchFile(policy)])).toMatchObject({ code: 0 });
+  },
+);

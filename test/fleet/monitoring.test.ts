@@ -66,7 +66,7 @@ describeWithPrograms('metrics', POSTGRES, () => {
   });
 
   test("the manual lists antgate's own metrics, and no others", () => {
-    const documented = read('docs/observability.md').match(/(?<=^\| `)antgate_\w+/gm);
+    const documented = read('docs/reference/observability.md').match(/(?<=^\| `)antgate_\w+/gm);
     expect(documented.sort()).toEqual(served.match(/(?<=^# TYPE )antgate_\w+/gm).sort());
   });
 });

@@ -37,7 +37,7 @@ describeWithPrograms('who may use the admin API', POSTGRES, () => {
   const adminRoutes = () => antgate.operations.filter((operation) => !isAccount(operation));
 
   test('the OpenAPI document and the manual list the same routes, each with a name of its own', () => {
-    const manual = readFileSync(join(ROOT, 'docs/admin-api.md'), 'utf8');
+    const manual = readFileSync(join(ROOT, 'docs/reference/admin-api.md'), 'utf8');
     const listed = [...manual.matchAll(/^\| `([A-Z]+ \/\S+)`/gm)].map(([, line]) => line);
     expect(antgate.operations.map(({ method, path }) => `${method} ${path}`).sort()).toEqual(listed.sort());
     expect(new Set(antgate.operations.map(({ operationId }) => operationId)).size).toBe(listed.length);

@@ -189,7 +189,7 @@ describeWithPrograms('migration from MariaDB', MARIADB, () =>
             const insert = `insert into ${table} (${Object.keys(rows[0])}) values ?`;
             await runMysql(url, `create table ${table} (${columns}); ${insert}`, [rows.map(Object.values)]);
           }
-          const docs = readFileSync(join(ROOT, 'docs/migrating.md'), 'utf8');
+          const docs = readFileSync(join(ROOT, 'docs/guides/migrating.md'), 'utf8');
           const words = /antgate (import --from \S+\/vhr [^`]*)/.exec(docs)[1].match(/"[^"]*"|[^\s\\]+/g);
           const cwd = scratchFolder('vhr');
           const args = words.map((word) => (word.startsWith('mysql:') ? url : word.replaceAll('"', '')));
