@@ -28,8 +28,9 @@ export function requireEvenAnswers(
   name: string,
   allowsAll: boolean,
   [allowed, denied, other]: readonly number[],
+  connections = CONNECTIONS,
 ): void {
-  const even = allowsAll ? denied === 0 : Math.abs(allowed - denied) <= CONNECTIONS + 1;
+  const even = allowsAll ? denied === 0 : Math.abs(allowed - denied) <= connections + 1;
   if (other > 0 || !even || allowed === 0) {
     throw new Error(`${name} answered wrongly under load: ${allowed} allowed, ${denied} denied, ${other} other`);
   }

@@ -27,6 +27,7 @@ export interface HttpServerUnderTest {
   readonly port: number;
   readonly questions: readonly Question[];
   readonly callFor: (question: Question) => Call;
+  readonly connections?: number;
   readonly allow?: Answer;
   readonly deny?: Answer;
 }
@@ -39,7 +40,7 @@ export function jsonCall(path: string, body: object): Call {
 
 /** Loads the server with wrk. One with no rules is a baseline, and allows everything. */
 export function httpContender(server: HttpServerUnderTest): Contender {
-  const { name, rules, program, port, questions, callFor } = server;
+  const { name, rules, program, port, questions, callFor, connections = CONNECTIONS } = server;
   const { allow = { status: 200, text: '' }, deny = { status: 403, text: '' } } = server;
   const requests = scratchFile(questions.map((question) => wireFormOf(callFor(question))).join('\0'), 'requests');
   const agent = new Agent({ keepAlive: true, timeout: 2000 });
@@ -58,11 +59,11 @@ export function httpContender(server: HttpServerUnderTest): Contender {
       }
     },
     async load(seconds, first) {
-      const settings = ['-t1', `-c${CONNECTIONS}`, `-d${seconds}s`, '--timeout', '30s', '-s', SCRIPT];
+      const settings = ['-t1', `-c${connections}`, `-d${seconds}s`, '--timeout', '30s', '-s', SCRIPT];
       const script = [requests, first, allow.status, allow.text, deny.status, deny.text].map(String);
       const { stdout } = await promisify(execFile)('wrk', [...settings, `http://127.0.0.1:${port}`, '--', ...script]);
       const { answers, ...round } = JSON.parse(stdout.slice(stdout.lastIndexOf('{')));
-      requireEvenAnswers(name, rules === null, answers);
+      requireEvenAnswers(name, rules === null, answers, connections);
       return round;
     },
   };

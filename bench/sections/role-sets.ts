@@ -15,18 +15,21 @@ const LOAD_SECONDS = 20;
 /** Last-seen times wait for a minute, so the memory is not at its most before that. */
 const WARM_LOADS = 2;
 const MAX_LOADS = 30;
-const TEAMS = 18;
+/** Enough to fill the look-ups of cold sessions. */
+const CONNECTIONS = 256;
+/** With one from each half, 160,000 users can each have another pair. */
+const TEAMS = 800;
 
-/** Each changes what the users hold, in turn. No two users ever hold the same roles. */
+/** Each adds to what the users hold. No two users ever hold the same roles. */
 const POPULATIONS: Record<string, (url: string) => Promise<unknown>> = {
   'a role of their own': addOwnRoles,
-  // Nothing that is inherited can be shared: the bits of a user's id choose the teams.
-  'their own mix of roles that imply others': (url) =>
+  // No two inherit alike, so nothing can be shared.
+  'their own pair of roles that imply others': (url) =>
     runSql(
       url,
-      `delete from antgate.user_role where rid in (select id from antgate.role where name like 'OWN%');
-       insert into antgate.user_role select u.id, r.id from antgate.user u, generate_series(0, ${TEAMS - 1}) n, antgate.role r
-         where r.name = 'TEAM_' || n and u.id & (1 << n) <> 0;
+      `insert into antgate.user_role select u.id, r.id
+       from antgate.user u, unnest(array[u.id % ${TEAMS / 2}, ${TEAMS / 2} + u.id / ${TEAMS / 2}]) n, antgate.role r
+       where r.name = 'TEAM_' || n;
        analyze`,
     ),
 };
@@ -56,7 +59,14 @@ async function measure(postgres: Postgres, workload: Workload, tokens: readonly 
   const read = (name: string): Promise<number> => metric(clientFor(antgate.port), name);
   const questions = tokens.map((token, index) => ({ ...workload.questions[index % workload.questions.length], token }));
   const callFor = (question: (typeof questions)[number]) => nginxCall(question, question.token);
-  const everyone = httpContender({ name: 'antgate', rules: workload.rules.length, ...antgate, questions, callFor });
+  const everyone = httpContender({
+    name: 'antgate',
+    rules: workload.rules.length,
+    ...antgate,
+    questions,
+    callFor,
+    connections: CONNECTIONS,
+  });
   let asked = 0;
   const load = async (): Promise<number> => {
     await everyone.load(LOAD_SECONDS, asked % SESSIONS);

@@ -46,8 +46,12 @@ export class CachedCredential {
 
   /** Without the roles, which it shares. */
   get bytes(): number {
-    const { name, refusedCredential, scope } = this.#full;
-    return FIXED_BYTES + bytesOfText(name ?? refusedCredential) + (scope?.bytes ?? 0);
+    const { name, refusedCredential } = this.#full;
+    return FIXED_BYTES + bytesOfText(name ?? refusedCredential) + this.scopeBytes;
+  }
+
+  get scopeBytes(): number {
+    return this.#full.scope?.bytes ?? 0;
   }
 
   /** It looks idle from here, but another replica may have seen it since it was read. */

@@ -5,6 +5,8 @@ import { CachedCredential } from './cached-credential.ts';
 import { CallerCache } from './caller-cache.ts';
 
 const MAX_BYTES = 160 * 1024 * 1024;
+/** Any user can create tokens with large scopes, and must not evict everyone else with them. */
+const MAX_SCOPE_BYTES_PER_USER = MAX_BYTES / 16;
 /** Each is a hash, so all are of one size. */
 const MAX_UNKNOWN = 10_000;
 const UNKNOWN_FOR_MS = 10_000;
@@ -13,10 +15,12 @@ const UNKNOWN_FOR_MS = 10_000;
 export class CredentialCache {
   /** Most users have one credential here, and a set for each would be a quarter of the cache. */
   readonly #byUser = new Map<number, string | Set<string>>();
+  readonly #scopeBytesByUser = new Map<number, number>();
   readonly #known = new CallerCache<CachedCredential>(
     MAX_BYTES,
     (credential) => credential.bytes,
-    ({ userId, hash }) => {
+    ({ userId, hash, scopeBytes }) => {
+      this.#countScope(userId, -scopeBytes);
       const hashes = this.#byUser.get(userId);
       if (typeof hashes === 'object' && hashes.size > 1) hashes.delete(hash);
       else this.#byUser.delete(userId);
@@ -40,7 +44,9 @@ export class CredentialCache {
   add(stored: StoredCredential, readAt: number): CachedCredential {
     const { hash, userId } = stored;
     this.#known.delete(hash);
+    if ((this.#scopeBytesByUser.get(userId) ?? 0) > MAX_SCOPE_BYTES_PER_USER) this.#forgetUser(userId);
     const credential = this.#known.add(hash, stored.roles, (roles) => new CachedCredential(stored, roles, readAt));
+    this.#countScope(userId, credential.scopeBytes);
     const others = this.#byUser.get(userId);
     if (typeof others === 'object') others.add(hash);
     else this.#byUser.set(userId, others === undefined ? hash : new Set([others, hash]));
@@ -64,6 +70,12 @@ export class CredentialCache {
       if (kind === 'credential') this.#known.delete(key as string);
       else if (kind === 'user') this.#forgetUser(Number(key));
     }
+  }
+
+  #countScope(userId: number, bytes: number): void {
+    const total = (this.#scopeBytesByUser.get(userId) ?? 0) + bytes;
+    if (total > 0) this.#scopeBytesByUser.set(userId, total);
+    else this.#scopeBytesByUser.delete(userId);
   }
 
   #forgetUser(userId: number): void {

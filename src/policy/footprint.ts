@@ -4,6 +4,7 @@ export const POINTER_BYTES = 8;
 export const ENTRY_BYTES = 48;
 
 const TEXT_HEADER_BYTES = 24;
+const SHORTEST_VIEW = 13;
 
 /** As if each character took two bytes, which all do once one of them is beyond Latin-1. */
 export function bytesOfText(text: string | undefined): number {
@@ -18,5 +19,5 @@ export function bytesOfTexts(texts: readonly string[]): number {
 
 /** V8 makes a part of a string a view of the whole, and so keeps the whole alive. Joining and cutting again copies it. */
 export function detached(text: string): string {
-  return ` ${text}`.slice(1);
+  return text.length < SHORTEST_VIEW ? text : ` ${text}`.slice(1);
 }

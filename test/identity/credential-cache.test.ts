@@ -38,6 +38,15 @@ test("a token's scope counts in its size", () => {
   expect(scoped.bytes - plain.bytes).toBeGreaterThan(patterns.join('').length);
 });
 
+test("one user's large scopes evict nobody else", () => {
+  const cache = new CredentialCache();
+  const patterns = Array.from({ length: 60 }, (_, n) => `/${n}/${'a'.repeat(1000)}`);
+  cache.add(stored('other', 2, []), 0);
+  for (let n = 0; n < 100; n++) cache.add(stored(`hash${n}`, 1, [], { patterns }), 0);
+  expect(['other', 'hash99'].map((hash) => cache.get(hash)?.identityAt(0).name)).toEqual(['user2', 'user1']);
+  expect(cache.bytes).toBeLessThan(32 * MIB);
+});
+
 test.each([1, 2, 3])('a change to a user drops all that is left of %i credentials', (count) => {
   const cache = new CredentialCache();
   for (let n = 0; n < count; n++) cache.add(stored(`hash${n}`, 1, []), 0);

@@ -10,7 +10,7 @@ const MAX_WORD_LENGTH = 1024;
 
 /**
  * A check as a batch line, to be explained again. The query is left out, as queries often carry secrets.
- * It keeps nothing else of the request alive.
+ * It keeps little else of the request alive.
  */
 export function scenarioOf({ request, caller }: Check): Scenario {
   const { name, level, authorities } = caller;
@@ -21,7 +21,8 @@ export function scenarioOf({ request, caller }: Check): Scenario {
     method: beginningOf(method, MAX_WORD_LENGTH),
     uri: beginningOf(uri, Math.min(mark < 0 ? uri.length : mark, MAX_PATH_LENGTH)),
     host: host === null ? undefined : beginningOf(host, MAX_WORD_LENGTH),
-    ip: ip === null ? undefined : beginningOf(ip, MAX_WORD_LENGTH),
+    // It may be a part of a long X-Forwarded-For.
+    ip: ip === null ? undefined : detached(ip.slice(0, MAX_WORD_LENGTH)),
     user: isKnown ? name : undefined,
     authorities: isKnown ? authorities : undefined,
     level: isKnown ? level : undefined,
@@ -33,6 +34,8 @@ export function bytesOfScenario({ method, uri, host, ip, user, authorities = [] 
   return ofRequest + bytesOfText(user) + bytesOfTexts(authorities);
 }
 
+/** Copying every one measured a microsecond for each denial, so a short text may stay alive whole. */
 function beginningOf(text: string, length: number): string {
-  return detached(text.slice(0, length));
+  const beginning = text.slice(0, length);
+  return text.length > MAX_WORD_LENGTH ? detached(beginning) : beginning;
 }
