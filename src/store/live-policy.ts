@@ -96,10 +96,10 @@ export class LivePolicy implements Subscriber {
       const warn = (code: string, what: string): void =>
         log.warn({ rule: { id, position, pattern: source.pattern, methods: source.methods }, code }, what);
       if (source.methods?.some(isEveryMethod)) {
-        warn('every_method', 'a rule covers every method; antgate 0.1.0 had no word for that');
+        warn('every_method', 'a rule covers every method; the first release had no word for that');
       }
       if (restVariableOf(rule.pattern) !== null) {
-        warn('rest_of_path', 'a rule covers the rest of the path; antgate 0.1.0 matched one segment there');
+        warn('rest_of_path', 'a rule covers the rest of the path; the first release matched one segment there');
       }
       for (const error of errorsIn(source)) warn(error.code, `a rule ${advice(error)}`);
     }

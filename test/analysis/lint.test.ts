@@ -92,6 +92,8 @@ test.each([
   [open('/a', { host: 'ALL' }), 'host_as_wildcard', 'leave the host out'],
   [open('/a', { methods: ['GET|POST'] }), 'broken_rule', 'correct its methods'],
   [open('/search?q=1'), 'query_in_pattern', 'getParameter'],
+  [{ pattern: '/a', access: "request.method != 'delete'" }, 'unknown_method', 'upper case'],
+  [{ pattern: '/a', access: "!{'PUT', 'DELET'}.contains(request.getMethod())" }, 'unknown_method', 'upper case'],
   [{ pattern: '/{id}', access: '#id == 4' }, 'text_compared_to_number', 'quote the number'],
   [{ pattern: '/a' }, 'no_requirement', 'give it roles'],
   [only('RUN_AS_X', '/a'), 'no_requirement', 'give it roles'],
@@ -109,6 +111,7 @@ test.each([
 
 test.each([
   [open('/**/.*')],
+  [{ pattern: '/a', access: "request.method.equals('GET') or request.method.toLowerCase() == 'put'" }],
   [open('/a/{*rest}')],
   [open('/a/{id:\\d{2,4}}/my file')],
   [open('/a', { methods: ['ALL', 'PROPFIND', 'PURGE'], host: '[::1]' })],

@@ -98,6 +98,16 @@ describeWithPrograms('matching on a server', POSTGRES, () => {
       status: 403,
       json: { reason: 'token_scope', detail: expect.stringContaining('budget') },
     });
+    expect((await clientAs(antgate, token)('GET /account/tokens')).json.error.message).toContain('budget');
+  });
+
+  test('a candidate that passes the work budget loses the request, and the live policy answers', async () => {
+    const rules = [{ pattern: '/q/{a:[a-z-]+}-{b:[a-z-]{36}}', access: 'denyAll' }, POLICY.rules.at(-1)];
+    await antgate.admin.ok('PUT /shadow', { rules });
+    expect((await antgate.check(undefined, `/q/${'a-'.repeat(8000)}!`)).status).toBe(200);
+    const found = async () => (await antgate.admin.ok('GET /shadow')).candidate.disagreements;
+    await waitFor(async () => (await found()).length > 0, 'the disagreement is stored');
+    expect(await found()).toMatchObject([{ effect: 'loses', candidate: { reason: 'evaluation_error' } }]);
   });
 
   test("the admin API holds a token's scope to the work budget too", async () => {

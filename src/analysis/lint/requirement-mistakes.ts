@@ -1,6 +1,7 @@
 import { UNNAMED_CALLER } from '../../decision/scenario.ts';
-import { nodesOf } from '../../policy/expression/syntax.ts';
+import { nodesOf, type Syntax, stringLiteral } from '../../policy/expression/syntax.ts';
 import { isText } from '../../policy/expression/type-of.ts';
+import { KNOWN_METHODS, suggestMethod } from '../../policy/method.ts';
 import type { Rule } from '../../policy/rule.ts';
 import type { Budget } from '../budget.ts';
 import { howOften } from '../callers/how-often.ts';
@@ -13,7 +14,12 @@ export function requirementMistakes(studied: StudiedPolicy, rule: Rule, budget: 
   const findings =
     rule.problems.length > 0
       ? problemsOf(rule)
-      : [...noRequirement(studied, rule), ...pointlessRoles(studied, rule, budget), ...numberComparisons(rule)];
+      : [
+          ...noRequirement(studied, rule),
+          ...pointlessRoles(studied, rule, budget),
+          ...numberComparisons(rule),
+          ...methodComparisons(rule),
+        ];
   return findings.map((finding) => findingAt(rule, finding));
 }
 
@@ -72,4 +78,29 @@ function numberComparisons(rule: Rule): Finding[] {
       },
     ];
   });
+}
+
+/** `request.method != 'delete'` holds for every request. */
+function methodComparisons(rule: Rule): Finding[] {
+  const nodes = rule.expression ? nodesOf(rule.expression.tree) : [];
+  return nodes
+    .flatMap((node) => comparedWithMethod(node).flatMap((other) => stringLiteral(other) ?? []))
+    .filter((method) => !KNOWN_METHODS.has(method))
+    .map((method) => ({
+      code: 'unknown_method',
+      severity: 'error',
+      message: `${describeRule(rule)} compares the method with ${JSON.stringify(method)}, which no standard defines${suggestMethod(method)}`,
+      fix: 'write the method as requests do, in upper case',
+    }));
+}
+
+function comparedWithMethod(node: Syntax): readonly Syntax[] {
+  const isMethod = (side: Syntax): boolean =>
+    side.kind === 'member' && side.target.type === 'request' && side.name === 'method';
+  let sides: readonly Syntax[] = [];
+  if (node.kind === 'compare' && (node.operator === '==' || node.operator === '!=')) sides = [node.left, node.right];
+  else if (node.kind === 'member' && node.name === 'equals') sides = [node.target, ...node.args];
+  else if (node.kind === 'member' && node.name === 'contains' && node.target.kind === 'list')
+    sides = [...node.target.items, ...node.args];
+  return sides.some(isMethod) ? sides : [];
 }

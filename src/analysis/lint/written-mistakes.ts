@@ -11,7 +11,7 @@ import { type Mistake, patternMistakes } from './pattern-mistakes.ts';
 
 const MOST_WARNINGS = 100;
 const MOST_PER_FIELD = 10;
-const HOST_FOR_ANY = /^(?:all|any|null|_)$/i;
+const HOST_FOR_ANY = /^(?:all|any|true|false|null|_)$/i;
 const LIKE_AN_ATTRIBUTE = /^(?:ROLE_)?IS[_ -]?(?:FULLY[_ -]?)?AUTH[EA]?N/i;
 
 /** What a rule says that loads, and yet cannot work as it was meant. Its text alone tells, so this is quick. */

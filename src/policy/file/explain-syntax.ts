@@ -22,6 +22,11 @@ const TRAPS: readonly { field: string; shape: RegExp; advice: string }[] = [
     advice: 'YAML reads an unquoted "*" as an alias; put the host in quotes, as "*.example.com"',
   },
   {
+    field: 'methods',
+    shape: /\bmethods:\s+(?:\[[\w\s,]*)?\*(?!\w)/,
+    advice: 'YAML reads an unquoted "*" as an alias; for every method, write ALL, or "*" in quotes',
+  },
+  {
     field: 'access',
     shape: /\baccess:\s+(?:[@!#]|[^\s"'|>].*(?: #|: |'\s*,\s*'))/,
     advice: 'YAML has its own meaning for "@", "!", "#", ":" and ","; put the expression in double quotes',

@@ -69,6 +69,7 @@ function refuseOutsideScope(
   host: string | null,
   root: string,
 ): void {
+  if (scope.excess) throw new HttpError(403, 'token_scope', `the token's scope ${scope.excess}`);
   const patterns = scope.patterns?.filter((pattern) => beginsWith(pattern, root)) ?? [];
   const target = parseTarget(url, []);
   const outside =

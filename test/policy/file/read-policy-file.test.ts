@@ -116,6 +116,7 @@ test.each([
   [withRule('access: !isAnonymous() authenticated'), 'put the expression in double quotes'],
   [withRule("access: isAuthenticated() and #id == '1'"), 'put the expression in double quotes'],
   [withRule('access: @bean.check()'), 'put the expression in double quotes'],
+  [withRule('methods: [*]'), 'for every method, write ALL'],
   [withRule('host: *.example.com'), 'put the host in quotes'],
   [withRule('roles: A\n    access: permitAll'), 'must name its strategy'],
   ['rules:\n  - { pattern: /a/{id} }', 'must be in quotes'],
