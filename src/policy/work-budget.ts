@@ -16,7 +16,9 @@ export class WorkBudget {
   readonly #units: number;
   #spent = 0;
   #limit: number;
-  #paid: Set<string> | null = null;
+  // Most checks meet one regex at most, and a Set costs as much as matching it.
+  #firstPaid: string | null = null;
+  #otherPaid: Set<string> | null = null;
 
   /** `units` beyond a check's own are for a call that makes several, and says `nextCheck` between them. */
   constructor(units: number = LIMITS.checkWork) {
@@ -40,10 +42,10 @@ export class WorkBudget {
 
   /** For work whose result serves the rest of the request. */
   spendOnce(key: string, units: number): void {
-    if (this.#paid?.has(key)) return;
+    if (key === this.#firstPaid || this.#otherPaid?.has(key)) return;
     this.spend(units);
-    this.#paid ??= new Set();
-    this.#paid.add(key);
+    if (this.#firstPaid === null) this.#firstPaid = key;
+    else this.#otherPaid = (this.#otherPaid ?? new Set<string>()).add(key);
   }
 
   nextCheck(): void {

@@ -14,6 +14,9 @@ export type Capture = readonly [variable: string, value: string];
 
 const WORK_PER_MATCH = 8;
 
+/** Shared, since a match never waits. */
+const bounds: number[] = [];
+
 /** A segment that mixes text and wildcards. Matching is never exponential. */
 export class Glob {
   readonly parts: readonly GlobPart[];
@@ -110,10 +113,9 @@ function runMatcher(parts: readonly GlobPart[]): Matcher {
 function regexMatcher(regex: Regex, variables: readonly string[], folded: boolean): Matcher {
   return (subject, original, captures, meter) => {
     if (captures === null) return regex.testExact(subject, meter, folded);
-    const bounds: number[] = [];
     if (!regex.testExact(subject, meter, folded, bounds)) return false;
-    for (const [index, variable] of variables.entries()) {
-      captures.push([variable, original.slice(bounds[2 * index], bounds[2 * index + 1])]);
+    for (let index = 0; index < variables.length; index++) {
+      captures.push([variables[index] as string, original.slice(bounds[2 * index], bounds[2 * index + 1])]);
     }
     return true;
   };

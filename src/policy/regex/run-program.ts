@@ -7,6 +7,8 @@ import { ANSWERS_PER_SET, OP, type Program } from './program.ts';
 const WORK_PER_RUN = 10;
 const WORK_PER_PAYMENT = 2048;
 const WORK_PER_FOLDED_LETTER = 24;
+/** A call of `fill` costs more than a loop over this many. */
+const FEW_WORDS = 64;
 
 // Shared, since a run never waits. They grow only by what a budget has paid for.
 let tried = new Int32Array(256);
@@ -24,11 +26,12 @@ export function runProgram(
   meter: Meter,
 ): boolean {
   meter.spend(WORK_PER_RUN + (text.length >> 3));
-  if (!text.includes(folded ? foldCase(needed) : needed)) return false;
+  if (needed !== '' && !text.includes(folded ? foldCase(needed) : needed)) return false;
   const words = Math.ceil((forks * (text.length + 1)) / 32);
   meter.spend(words >> 2);
   if (words > tried.length) tried = new Int32Array(words);
-  else tried.fill(0, 0, words);
+  else if (words > FEW_WORDS) tried.fill(0, 0, words);
+  else for (let word = 0; word < words; word++) tried[word] = 0;
 
   let at = start;
   let offset = 0;
