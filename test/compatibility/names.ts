@@ -44,7 +44,7 @@ async function commandFields() {
   const commands = [
     ['check', '--policy', policy, 'GET', '/admin/x'],
     ['lint', shadowed],
-    ['diff', policy, shadowed],
+    ['diff', policy, shadowed, '--delete-users'],
     ['test', policy],
   ];
   const fields = commands.map(async (args) => {
