@@ -1,6 +1,6 @@
+import { remember } from '../base/remember.ts';
 import { ANONYMOUS, type Caller } from '../decision/caller.ts';
 import { compilePolicy } from '../policy/policy.ts';
-import { remember } from '../policy/remember.ts';
 import type { PolicySource } from '../policy/source.ts';
 import { Budget } from './budget.ts';
 import { type Admission, Admissions, namesTestedBy } from './callers/admission.ts';

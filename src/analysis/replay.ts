@@ -1,3 +1,4 @@
+import { remember } from '../base/remember.ts';
 import { ANONYMOUS, type Caller } from '../decision/caller.ts';
 import { callerOf } from '../decision/scenario.ts';
 import { parseTarget } from '../decision/target.ts';
@@ -5,7 +6,6 @@ import type { PolicyDocument, Scenario, UserEntry } from '../policy/document.ts'
 import { EXACT, matchPattern } from '../policy/pattern/match-pattern.ts';
 import type { Pattern } from '../policy/pattern/pattern.ts';
 import type { Beans } from '../policy/plugin.ts';
-import { remember } from '../policy/remember.ts';
 import { scenarioOf } from './callers/find-callers.ts';
 import type { Effect } from './diff/change.ts';
 import { Judge } from './replay/judge.ts';

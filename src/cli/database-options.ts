@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { userInfo } from 'node:os';
 import { join } from 'node:path';
 import type { Command } from 'commander';
-import { AntgateError } from '../policy/errors.ts';
+import { AntgateError } from '../base/errors.ts';
 import type { Database, DatabaseLocation } from '../store/database.ts';
 import { openDatabase } from '../store/open-database.ts';
 import { secretFromEnvironment } from './options.ts';

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { AntgateError, fileFaultOf } from '../policy/errors.ts';
+import { AntgateError, fileFaultOf } from '../base/errors.ts';
 import type { Beans } from '../policy/plugin.ts';
 
 /** With no file there are no beans. */

@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { CommanderError } from 'commander';
-import { messageOf } from '../policy/errors.ts';
+import { messageOf } from '../base/errors.ts';
 import { EXIT } from './exit-codes.ts';
 import { endOnUnheardSignals, runAsChild } from './first-process.ts';
 import { createProgram } from './program.ts';

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { AntgateError, fileFaultOf } from '../policy/errors.ts';
+import { AntgateError, fileFaultOf } from '../base/errors.ts';
 
 /** An option that the environment can also set: `--max-stale` is `ANTGATE_MAX_STALE`. */
 export function setting(flags: string, description: string): Option {

@@ -1,5 +1,5 @@
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
-import { AntgateError, fileFaultOf } from '../policy/errors.ts';
+import { AntgateError, fileFaultOf } from '../base/errors.ts';
 import { refuseOversize } from '../policy/file/decode-text.ts';
 import { type PolicyFile, readPolicyFile } from '../policy/file/read-policy-file.ts';
 import type { RuleOptions } from '../policy/file/read-rule.ts';

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { didYouMean } from '../policy/suggest.ts';
+import { didYouMean } from '../base/suggest.ts';
 
 const PREFIX = /^ANTGATE_/i;
 

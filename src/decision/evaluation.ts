@@ -1,4 +1,4 @@
-import { describeProblems } from '../policy/errors.ts';
+import { describeProblems } from '../base/errors.ts';
 import type { ExpressionContext, Verdict } from '../policy/expression/expression.ts';
 import type { Reach } from '../policy/hierarchy.ts';
 import { normalizeHost } from '../policy/host.ts';

@@ -1,5 +1,5 @@
+import { AntgateError } from '../base/errors.ts';
 import type { Scenario, UserEntry } from '../policy/document.ts';
-import { AntgateError } from '../policy/errors.ts';
 import type { AccessRequest } from './access-request.ts';
 import { ANONYMOUS, anonymousBecause, type Caller } from './caller.ts';
 

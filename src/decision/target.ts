@@ -1,4 +1,4 @@
-import { LIMITS } from '../policy/limits.ts';
+import { LIMITS } from '../base/limits.ts';
 import { type Path, splitPath } from '../policy/pattern/path.ts';
 import type { PathRelaxation } from '../policy/source.ts';
 import { type Meter, UNMETERED } from '../policy/work-budget.ts';

@@ -1,6 +1,6 @@
-import { AntgateError } from '../policy/errors.ts';
+import { AntgateError } from '../base/errors.ts';
+import { LIMITS } from '../base/limits.ts';
 import { hostPatternsCovering, parseHostPattern } from '../policy/host.ts';
-import { LIMITS } from '../policy/limits.ts';
 import { parseMethods } from '../policy/method.ts';
 import { EXACT, matchPattern } from '../policy/pattern/match-pattern.ts';
 import type { Path } from '../policy/pattern/path.ts';

@@ -1,9 +1,9 @@
+import { AntgateError } from '../base/errors.ts';
+import { parseTime } from '../base/time.ts';
 import { compileScope, type TokenScopeSource } from '../decision/token-scope.ts';
-import { AntgateError } from '../policy/errors.ts';
 import { type Field, fieldError, quote, readJson, withoutAbsent } from '../policy/file/field.ts';
 import { upperCaseMethod } from '../policy/file/read-rule.ts';
 import { nameFault } from '../policy/names.ts';
-import { parseTime } from '../policy/time.ts';
 import { listTokens, type TokenSummary } from '../store/admin/credentials.ts';
 import { readUser } from '../store/admin/users.ts';
 import { sql } from '../store/kysely.ts';

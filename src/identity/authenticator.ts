@@ -3,7 +3,7 @@ import type { Identity } from './identity.ts';
 import type { JwtVerifier } from './jwt/jwt-verifier.ts';
 import { hasTokenPrefix } from './opaque-token.ts';
 import { bearerOf, type Presented, sessionCookiesOf } from './presented-credential.ts';
-import type { StoredCredentials } from './stored-credentials.ts';
+import type { StoredCredentials } from './stored/stored-credentials.ts';
 
 type Found = Identity | Promise<Identity>;
 

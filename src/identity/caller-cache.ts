@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
-import { bytesOfTexts } from '../policy/footprint.ts';
+import { bytesOfTexts } from '../base/footprint.ts';
 
 type Roles = readonly string[];
 

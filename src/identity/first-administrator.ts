@@ -5,8 +5,8 @@ import { hasAdministrator } from '../store/administrators.ts';
 import { sql } from '../store/kysely.ts';
 import type { Queries } from '../store/schema.ts';
 import { lockPolicy, writeAs, writeWithoutQueueing } from '../store/transaction.ts';
-import { hashPassword } from './password.ts';
-import { liftThrottle } from './throttle.ts';
+import { hashPassword } from './password/password.ts';
+import { liftThrottle } from './password/throttle.ts';
 
 export const FIRST_ADMINISTRATOR = 'antgate-admin';
 

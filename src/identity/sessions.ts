@@ -1,10 +1,10 @@
-import type { Clock } from '../store/clock.ts';
+import type { Clock } from '../base/clock.ts';
 import type { Queries } from '../store/schema.ts';
 import { tellTriggers, writeAs } from '../store/transaction.ts';
 import { createToken, hashToken, isWellFormedToken } from './opaque-token.ts';
-import { isUpgradable } from './password.ts';
-import type { Account, Claim, PasswordCheck, PasswordResult } from './password-check.ts';
-import type { StoredCredentials } from './stored-credentials.ts';
+import { isUpgradable } from './password/password.ts';
+import type { Account, Claim, PasswordCheck, PasswordResult } from './password/password-check.ts';
+import type { StoredCredentials } from './stored/stored-credentials.ts';
 
 export interface SessionSettings {
   readonly idleSeconds: number;

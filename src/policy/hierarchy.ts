@@ -1,6 +1,6 @@
-import { Allowance } from './allowance.ts';
-import { AntgateError } from './errors.ts';
-import { bytesOfText, ENTRY_BYTES, POINTER_BYTES } from './footprint.ts';
+import { Allowance } from '../base/allowance.ts';
+import { AntgateError } from '../base/errors.ts';
+import { bytesOfText, ENTRY_BYTES, POINTER_BYTES } from '../base/footprint.ts';
 import { roleNameFault } from './names.ts';
 import type { Inheritance } from './source.ts';
 

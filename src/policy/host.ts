@@ -1,4 +1,4 @@
-import { AntgateError } from './errors.ts';
+import { AntgateError } from '../base/errors.ts';
 
 const NAME = /^[a-z0-9_-]+(?:\.[a-z0-9_-]+)*$/;
 const IPV6 = /^\[[0-9a-f:.]+\]$/;

@@ -1,5 +1,5 @@
-import { AntgateError } from './errors.ts';
-import { didYouMean } from './suggest.ts';
+import { AntgateError } from '../base/errors.ts';
+import { didYouMean } from '../base/suggest.ts';
 
 const UPPER_CASE_TOKEN = /^[A-Z0-9!#$%&'*+.^_`|~-]+$/;
 const EVERY_METHOD = /^(?:ALL|ANY|\*)$/i;

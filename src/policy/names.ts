@@ -1,4 +1,4 @@
-import { LIMITS } from './limits.ts';
+import { LIMITS } from '../base/limits.ts';
 
 export const ANONYMOUS_NAME = 'anonymousUser';
 export const ANONYMOUS_AUTHORITY = 'ROLE_ANONYMOUS';

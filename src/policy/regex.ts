@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache';
-import { AntgateError, messageOf } from './errors.ts';
-import { LIMITS } from './limits.ts';
+import { AntgateError, messageOf } from '../base/errors.ts';
+import { LIMITS } from '../base/limits.ts';
 import { assemble, type Program, type Term } from './regex/program.ts';
 import { runProgram } from './regex/run-program.ts';
 import { translateRegex } from './regex/translate.ts';

@@ -1,11 +1,11 @@
-import { AntgateError, type Problem } from './errors.ts';
+import { AntgateError, type Problem } from '../base/errors.ts';
+import { remember } from '../base/remember.ts';
 import { compileExpression, type ExpressionScope } from './expression/compile-expression.ts';
 import type { Expression } from './expression/expression.ts';
 import { parseHostPattern } from './host.ts';
 import { parseMethods } from './method.ts';
 import { coverOfBrokenPattern, type Pattern, variablesOf } from './pattern/pattern.ts';
 import { PatternLibrary } from './pattern/pattern-library.ts';
-import { remember } from './remember.ts';
 import { type Requirement, requirementOf } from './requirement.ts';
 import { type RuleSource, STRATEGIES, type Strategy } from './source.ts';
 

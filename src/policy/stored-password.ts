@@ -1,4 +1,4 @@
-import { LIMITS } from './limits.ts';
+import { LIMITS } from '../base/limits.ts';
 
 /** A stored password taken apart, in any form that Spring Security's DelegatingPasswordEncoder writes. */
 export type StoredPassword =

@@ -1,5 +1,5 @@
-import { AntgateError } from './errors.ts';
-import { LIMITS } from './limits.ts';
+import { AntgateError } from '../base/errors.ts';
+import { LIMITS } from '../base/limits.ts';
 
 /** Thrown, never returned, so that no matcher can take it for "no match" and go on to a laxer rule. */
 export class OverBudget extends AntgateError {

@@ -1,7 +1,7 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { Static } from 'typebox';
+import { parseAddress } from '../base/address.ts';
 import { requestOf } from '../decision/scenario.ts';
-import { parseAddress } from '../policy/address.ts';
 import type { TrustedProxies } from './client-address.ts';
 import type { Gate } from './gate.ts';
 import type { App } from './http/fastify-app.ts';

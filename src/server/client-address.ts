@@ -1,4 +1,4 @@
-import { isDottedQuad, isInNetwork, type Network, parseAddress } from '../policy/address.ts';
+import { isDottedQuad, isInNetwork, type Network, parseAddress } from '../base/address.ts';
 
 /** `1.2.3.4:80` and `[::1]:80`, as some load balancers write. */
 const WITH_PORT = /^(?:(\d+\.\d+\.\d+\.\d+):\d+|\[([^\]]+)\](?::\d+)?)$/;

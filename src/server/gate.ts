@@ -1,13 +1,13 @@
 import type { Logger } from 'pino';
+import type { Clock } from '../base/clock.ts';
+import { AntgateError } from '../base/errors.ts';
 import type { AccessRequest } from '../decision/access-request.ts';
 import { decide } from '../decision/decide.ts';
 import type { Decision } from '../decision/decision.ts';
 import type { Authenticator } from '../identity/authenticator.ts';
 import type { Identity } from '../identity/identity.ts';
 import type { Presented } from '../identity/presented-credential.ts';
-import { AntgateError } from '../policy/errors.ts';
 import type { Policy } from '../policy/policy.ts';
-import type { Clock } from '../store/clock.ts';
 import type { LivePolicy } from '../store/live-policy.ts';
 import { SparseLog } from './observe/sparse-log.ts';
 

@@ -1,6 +1,6 @@
+import { Allowance } from '../base/allowance.ts';
+import { bytesOfText, ENTRY_BYTES } from '../base/footprint.ts';
 import type { Decision } from '../decision/decision.ts';
-import { Allowance } from '../policy/allowance.ts';
-import { bytesOfText, ENTRY_BYTES } from '../policy/footprint.ts';
 import type { SparseLog } from './observe/sparse-log.ts';
 
 export const USER_HEADER = 'x-auth-user';

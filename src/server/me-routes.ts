@@ -1,8 +1,8 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { FastifyRequest } from 'fastify';
 import type { Static } from 'typebox';
+import { LIMITS } from '../base/limits.ts';
 import { decide } from '../decision/decide.ts';
-import { LIMITS } from '../policy/limits.ts';
 import { isMethod } from '../policy/method.ts';
 import { ADMIN_AUTHORITY } from '../policy/names.ts';
 import { WorkBudget } from '../policy/work-budget.ts';

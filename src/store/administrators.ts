@@ -1,4 +1,4 @@
-import { AntgateError } from '../policy/errors.ts';
+import { AntgateError } from '../base/errors.ts';
 import { ADMIN_AUTHORITY } from '../policy/names.ts';
 import { sql } from './kysely.ts';
 import type { Queries } from './schema.ts';

@@ -1,9 +1,9 @@
 import type { Logger } from 'pino';
-import { messageOf } from '../policy/errors.ts';
-import type { Clock } from './clock.ts';
+import type { Clock } from '../base/clock.ts';
+import { messageOf } from '../base/errors.ts';
+import { SerialJob } from '../base/serial-job.ts';
 import type { Database } from './database.ts';
 import { sql } from './kysely.ts';
-import { SerialJob } from './serial-job.ts';
 import { catchUpSequences, IS_SUBSCRIBER, SUBSCRIBER_FAULT } from './subscription.ts';
 
 export interface Change {

@@ -1,4 +1,4 @@
-import { AntgateError } from '../policy/errors.ts';
+import { AntgateError } from '../base/errors.ts';
 import type { Queries } from './schema.ts';
 
 export type DatabaseLocation =

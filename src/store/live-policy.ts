@@ -1,15 +1,15 @@
 import type { Logger } from 'pino';
 import { advice, errorsIn } from '../analysis/lint/written-mistakes.ts';
-import { messageOf } from '../policy/errors.ts';
+import type { Clock } from '../base/clock.ts';
+import { messageOf } from '../base/errors.ts';
+import { SerialJob } from '../base/serial-job.ts';
 import { isEveryMethod } from '../policy/method.ts';
 import { restVariableOf } from '../policy/pattern/pattern.ts';
 import type { Beans } from '../policy/plugin.ts';
 import type { Policy } from '../policy/policy.ts';
 import type { News, Subscriber } from './change-feed.ts';
-import type { Clock } from './clock.ts';
 import { loadPolicy } from './read-policy.ts';
 import type { Queries } from './schema.ts';
-import { SerialJob } from './serial-job.ts';
 
 export interface LivePolicyOptions {
   readonly db: Queries;

@@ -1,5 +1,5 @@
 import { readdirSync, readFileSync } from 'node:fs';
-import { AntgateError } from '../policy/errors.ts';
+import { AntgateError } from '../base/errors.ts';
 import { sql } from './kysely.ts';
 import type { Queries } from './schema.ts';
 import { catchUpSequences, refuseSubscriber } from './subscription.ts';

@@ -1,8 +1,8 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { AntgateError } from '../policy/errors.ts';
-import { LIMITS } from '../policy/limits.ts';
+import { AntgateError } from '../base/errors.ts';
+import { LIMITS } from '../base/limits.ts';
+import { remember } from '../base/remember.ts';
 import { type CompileOptions, type Policy, PolicyBuilder } from '../policy/policy.ts';
-import { remember } from '../policy/remember.ts';
 import type { Inheritance, RuleSource, Settings } from '../policy/source.ts';
 import { sql } from './kysely.ts';
 import { readInBatches } from './read-in-batches.ts';

@@ -1,7 +1,7 @@
 import type { Decision } from '../decision/decision.ts';
 import type { Scenario } from '../policy/document.ts';
-import { isoTime } from './admin/paging.ts';
 import { sql } from './kysely.ts';
+import { isoTime } from './paging.ts';
 import type { Queries } from './schema.ts';
 
 export interface ShadowCounts {

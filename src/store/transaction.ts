@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { AntgateError } from '../policy/errors.ts';
+import { AntgateError } from '../base/errors.ts';
 import { sql } from './kysely.ts';
 import type { Queries } from './schema.ts';
 

@@ -1,4 +1,4 @@
-import { AntgateError, messageOf } from '../policy/errors.ts';
+import { AntgateError, messageOf } from '../base/errors.ts';
 import { sql } from './kysely.ts';
 import type { Queries } from './schema.ts';
 

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
-import { fileFaultOf } from '../policy/errors.ts';
-import { didYouMean } from '../policy/suggest.ts';
+import { fileFaultOf } from '../base/errors.ts';
+import { didYouMean } from '../base/suggest.ts';
 
 /** One option of a connection, under the name that the user wrote: `sslmode`, or `PGSSLMODE`. */
 export interface GivenOption {

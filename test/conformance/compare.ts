@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { AntgateError } from '../../src/policy/errors.ts';
+import { AntgateError } from '../../src/base/errors.ts';
 import { expressions } from './kinds/expressions.ts';
 import { hierarchies } from './kinds/hierarchies.ts';
 import { patterns } from './kinds/patterns.ts';

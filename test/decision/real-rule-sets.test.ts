@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
+import { LIMITS } from '../../src/base/limits.ts';
 import { decide } from '../../src/decision/decide.ts';
 import { requestOf } from '../../src/decision/scenario.ts';
 import { compileScope } from '../../src/decision/token-scope.ts';
-import { LIMITS } from '../../src/policy/limits.ts';
 import { PATH_RELAXATIONS } from '../../src/policy/source.ts';
 import { WorkBudget } from '../../src/policy/work-budget.ts';
 import { ask, policyOf } from '../support/policies.ts';

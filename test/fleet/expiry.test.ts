@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
-import { openPostgres } from '../../src/store/postgres.ts';
+import { openPostgres } from '../../src/store/postgres/pools.ts';
 import { sweep } from '../../src/store/sweep.ts';
 import { describeWithPrograms } from '../support/needs.ts';
 import { POSTGRES } from '../support/postgres.ts';

@@ -1,6 +1,6 @@
 import { connect } from 'node:net';
 import { beforeAll, expect, test } from 'vitest';
-import { CredentialCache } from '../../src/identity/credential-cache.ts';
+import { CredentialCache } from '../../src/identity/stored/credential-cache.ts';
 import { REQUESTS, sendLoad } from '../chaos/load.ts';
 import { describeWithPrograms } from '../support/needs.ts';
 import { POSTGRES } from '../support/postgres.ts';

@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { chownSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { openPostgres } from '../../src/store/postgres.ts';
+import { openPostgres } from '../../src/store/postgres/pools.ts';
 import { readRevision } from '../../src/store/read-policy.ts';
 import { clientFor, ROOT, runAntgate, scratchFile, spawnAntgate } from '../support/antgate.ts';
 import { DATABASE_EXAMPLE } from '../support/database-example.ts';

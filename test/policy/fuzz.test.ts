@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { AntgateError } from '../../src/base/errors.ts';
 import { parseTarget } from '../../src/decision/target.ts';
-import { AntgateError } from '../../src/policy/errors.ts';
 import { compileExpression } from '../../src/policy/expression/compile-expression.ts';
 import { isPrintable } from '../../src/policy/names.ts';
 import { parsePattern } from '../../src/policy/pattern/pattern.ts';

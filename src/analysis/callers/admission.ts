@@ -1,8 +1,8 @@
+import { remember } from '../../base/remember.ts';
 import { authenticatedVote } from '../../decision/voters.ts';
 import { Hierarchy } from '../../policy/hierarchy.ts';
 import { ADMIN_AUTHORITY } from '../../policy/names.ts';
 import type { Policy } from '../../policy/policy.ts';
-import { remember } from '../../policy/remember.ts';
 import type { Rule } from '../../policy/rule.ts';
 import type { Settings, Strategy } from '../../policy/source.ts';
 import { type Condition, conditionOf, leavesOf } from './condition.ts';

@@ -1,8 +1,8 @@
+import { remember } from '../../base/remember.ts';
 import { ANONYMOUS, type Caller } from '../../decision/caller.ts';
 import { UNNAMED_CALLER } from '../../decision/scenario.ts';
 import type { Scenario } from '../../policy/document.ts';
 import { ADMIN_AUTHORITY } from '../../policy/names.ts';
-import { remember } from '../../policy/remember.ts';
 import type { Budget } from '../budget.ts';
 import { type Admission, namesTestedBy } from './admission.ts';
 import { type Frequency, howOften } from './how-often.ts';

@@ -1,5 +1,5 @@
 import { parse } from 'yaml';
-import { AntgateError, messageOf } from '../../policy/errors.ts';
+import { AntgateError, messageOf } from '../../base/errors.ts';
 import { type Route, routeOf } from './route.ts';
 
 type Mapping = Readonly<Record<string, unknown>>;

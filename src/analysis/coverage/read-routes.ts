@@ -1,4 +1,4 @@
-import { AntgateError } from '../../policy/errors.ts';
+import { AntgateError } from '../../base/errors.ts';
 import { decodeText } from '../../policy/file/decode-text.ts';
 import { routesOfOpenApi } from './openapi.ts';
 import { type Route, routeOf } from './route.ts';

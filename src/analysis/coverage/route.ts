@@ -1,4 +1,4 @@
-import { AntgateError, messageOf } from '../../policy/errors.ts';
+import { AntgateError, messageOf } from '../../base/errors.ts';
 import { isEveryMethod, parseMethods } from '../../policy/method.ts';
 import { parsePattern } from '../../policy/pattern/pattern.ts';
 

@@ -1,5 +1,5 @@
+import { remember } from '../../base/remember.ts';
 import { EXACT, type Spelling } from '../../policy/pattern/match-pattern.ts';
-import { remember } from '../../policy/remember.ts';
 import type { Rule } from '../../policy/rule.ts';
 import { howOften } from '../callers/how-often.ts';
 import type { FoundRequest, RuleMatch } from '../requests/find-request.ts';

@@ -1,6 +1,6 @@
+import { parseNetwork } from '../../base/address.ts';
 import type { Caller } from '../../decision/caller.ts';
 import { UNNAMED_CALLER } from '../../decision/scenario.ts';
-import { parseNetwork } from '../../policy/address.ts';
 import type { Scenario } from '../../policy/document.ts';
 import { nodesOf, stringLiteral } from '../../policy/expression/syntax.ts';
 import { usernameFault } from '../../policy/names.ts';

@@ -1,4 +1,4 @@
-import { remember } from '../../policy/remember.ts';
+import { remember } from '../../base/remember.ts';
 import type { Budget } from '../budget.ts';
 import { type Admission, namesTestedBy } from '../callers/admission.ts';
 import type { UserGroup } from './user-groups.ts';

@@ -1,8 +1,8 @@
+import { remember } from '../../base/remember.ts';
 import type { Caller } from '../../decision/caller.ts';
 import { UNNAMED_CALLER } from '../../decision/scenario.ts';
 import type { Scenario } from '../../policy/document.ts';
 import { Hierarchy, type Reach } from '../../policy/hierarchy.ts';
-import { remember } from '../../policy/remember.ts';
 import type { Inheritance } from '../../policy/source.ts';
 import type { Budget } from '../budget.ts';
 import type { Admission } from '../callers/admission.ts';

@@ -1,7 +1,7 @@
+import { remember } from '../../base/remember.ts';
 import { ANONYMOUS, type Caller } from '../../decision/caller.ts';
 import { callerOf } from '../../decision/scenario.ts';
 import type { UserEntry } from '../../policy/document.ts';
-import { remember } from '../../policy/remember.ts';
 
 /** Users whom no rule of either policy can tell apart. The callers are the first user's. */
 export interface UserGroup {

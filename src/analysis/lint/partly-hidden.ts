@@ -1,5 +1,5 @@
+import { remember } from '../../base/remember.ts';
 import { EXACT } from '../../policy/pattern/match-pattern.ts';
-import { remember } from '../../policy/remember.ts';
 import type { Rule } from '../../policy/rule.ts';
 import { type Budget, UNDECIDED } from '../budget.ts';
 import type { Admission } from '../callers/admission.ts';

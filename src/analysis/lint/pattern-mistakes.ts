@@ -1,4 +1,4 @@
-import { LIMITS } from '../../policy/limits.ts';
+import { LIMITS } from '../../base/limits.ts';
 import type { GlobPart } from '../../policy/pattern/glob.ts';
 import { hasMisplacedRest } from '../../policy/pattern/pattern.ts';
 import { parseParts } from '../../policy/pattern/segment.ts';

@@ -1,8 +1,8 @@
+import { didYouMean } from '../../base/suggest.ts';
 import type { PolicyDocument } from '../../policy/document.ts';
 import { ANONYMOUS_AUTHORITY } from '../../policy/names.ts';
 import type { Policy } from '../../policy/policy.ts';
 import type { Rule } from '../../policy/rule.ts';
-import { didYouMean } from '../../policy/suggest.ts';
 import { authoritiesAskedBy } from '../callers/condition.ts';
 import { describeRule } from '../rule-reference.ts';
 import { type Finding, findingAt } from './finding.ts';

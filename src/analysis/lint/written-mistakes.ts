@@ -1,10 +1,10 @@
-import type { Problem } from '../../policy/errors.ts';
+import type { Problem } from '../../base/errors.ts';
+import { didYouMean } from '../../base/suggest.ts';
 import { quote } from '../../policy/file/field.ts';
 import { isEveryMethod, isMethod, KNOWN_METHODS, suggestMethod } from '../../policy/method.ts';
 import { AUTHENTICATION_ATTRIBUTES } from '../../policy/requirement.ts';
 import type { Rule } from '../../policy/rule.ts';
 import type { RuleSource } from '../../policy/source.ts';
-import { didYouMean } from '../../policy/suggest.ts';
 import { describeRule } from '../rule-reference.ts';
 import { type Finding, findingAt } from './finding.ts';
 import { type Mistake, patternMistakes } from './pattern-mistakes.ts';

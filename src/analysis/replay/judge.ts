@@ -1,3 +1,4 @@
+import { remember } from '../../base/remember.ts';
 import type { Caller } from '../../decision/caller.ts';
 import { decide } from '../../decision/decide.ts';
 import { requestOf } from '../../decision/scenario.ts';
@@ -6,7 +7,6 @@ import { nodesOf, type Syntax } from '../../policy/expression/syntax.ts';
 import { normalizeHost } from '../../policy/host.ts';
 import type { Beans } from '../../policy/plugin.ts';
 import { compilePolicy, type Policy } from '../../policy/policy.ts';
-import { remember } from '../../policy/remember.ts';
 import type { Rule } from '../../policy/rule.ts';
 import type { PolicySource } from '../../policy/source.ts';
 import { WorkBudget } from '../../policy/work-budget.ts';

@@ -1,4 +1,4 @@
-import { LIMITS } from '../../policy/limits.ts';
+import { LIMITS } from '../../base/limits.ts';
 import { foldCase } from '../../policy/pattern/fold-case.ts';
 import { matchPattern, type Spelling } from '../../policy/pattern/match-pattern.ts';
 import type { Path } from '../../policy/pattern/path.ts';

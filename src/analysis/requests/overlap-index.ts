@@ -1,8 +1,8 @@
+import { remember } from '../../base/remember.ts';
 import { hostPatternsCovering } from '../../policy/host.ts';
 import { foldCase } from '../../policy/pattern/fold-case.ts';
 import { endsInBareStar, type Pattern } from '../../policy/pattern/pattern.ts';
 import type { Segment } from '../../policy/pattern/segment.ts';
-import { remember } from '../../policy/remember.ts';
 import type { Rule } from '../../policy/rule.ts';
 import type { Budget } from '../budget.ts';
 import { partsOf } from './segment-automaton.ts';

@@ -1,7 +1,7 @@
+import { remember } from '../../base/remember.ts';
 import type { GlobPart } from '../../policy/pattern/glob.ts';
 import { endsInBareStar, type Pattern } from '../../policy/pattern/pattern.ts';
 import type { Segment } from '../../policy/pattern/segment.ts';
-import { remember } from '../../policy/remember.ts';
 import type { Rule } from '../../policy/rule.ts';
 
 const segmentKeys = new WeakMap<Segment, string>();

@@ -1,3 +1,4 @@
+import { remember } from '../../base/remember.ts';
 import { foldCase } from '../../policy/pattern/fold-case.ts';
 import { foldTexts, type GlobPart, regexOfParts } from '../../policy/pattern/glob.ts';
 import type { Segment } from '../../policy/pattern/segment.ts';
@@ -5,7 +6,6 @@ import { twinsOf } from '../../policy/regex/case-twins.ts';
 import type { CharacterSet } from '../../policy/regex/character-set.ts';
 import { INSTRUCTION_LENGTH, OP } from '../../policy/regex/program.ts';
 import type { Regex } from '../../policy/regex.ts';
-import { remember } from '../../policy/remember.ts';
 
 type Reader = number | CharacterSet;
 

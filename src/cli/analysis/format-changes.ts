@@ -1,6 +1,6 @@
 import type { Change } from '../../analysis/diff/change.ts';
+import { remember } from '../../base/remember.ts';
 import type { PolicyFile } from '../../policy/file/read-policy-file.ts';
-import { remember } from '../../policy/remember.ts';
 import { paint, printable } from '../terminal.ts';
 import { counted, markOf, placeOfRule } from './report.ts';
 

@@ -1,5 +1,5 @@
+import { AntgateError } from '../../base/errors.ts';
 import type { PolicyDocument } from '../../policy/document.ts';
-import { AntgateError } from '../../policy/errors.ts';
 import type { Beans } from '../../policy/plugin.ts';
 import { type DatabaseOptions, withExistingDatabase } from '../database-options.ts';
 import { loadPlugin } from '../load-plugin.ts';

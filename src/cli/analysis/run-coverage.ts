@@ -3,7 +3,7 @@ import { readRoutes } from '../../analysis/coverage/read-routes.ts';
 import type { Route } from '../../analysis/coverage/route.ts';
 import { type CoverageReport, coverageOf, type Gap, type OpenRoute } from '../../analysis/coverage.ts';
 import { describeRequest } from '../../analysis/requests/example.ts';
-import { AntgateError, fileFaultOf } from '../../policy/errors.ts';
+import { AntgateError, fileFaultOf } from '../../base/errors.ts';
 import type { PolicyFile } from '../../policy/file/read-policy-file.ts';
 import { readPolicyArgument } from '../read-policy-argument.ts';
 import { paint, print, printable, printJson } from '../terminal.ts';

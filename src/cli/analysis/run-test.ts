@@ -1,5 +1,5 @@
+import { AntgateError } from '../../base/errors.ts';
 import { runPolicyTests } from '../../decision/policy-tests.ts';
-import { AntgateError } from '../../policy/errors.ts';
 import { compilePolicy } from '../../policy/policy.ts';
 import { formatFailedTest } from '../format-failed-test.ts';
 import { loadPlugin } from '../load-plugin.ts';

@@ -1,9 +1,9 @@
 import { once } from 'node:events';
+import { AntgateError, messageOf } from '../../base/errors.ts';
 import { decide } from '../../decision/decide.ts';
 import type { Decision } from '../../decision/decision.ts';
 import { callerOf, requestOf } from '../../decision/scenario.ts';
 import type { Scenario } from '../../policy/document.ts';
-import { AntgateError, messageOf } from '../../policy/errors.ts';
 import { readScenario } from '../../policy/file/read-scenario.ts';
 import { compilePolicy } from '../../policy/policy.ts';
 import { EXIT } from '../exit-codes.ts';

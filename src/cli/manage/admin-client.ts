@@ -1,4 +1,4 @@
-import { AntgateError } from '../../policy/errors.ts';
+import { AntgateError } from '../../base/errors.ts';
 import { PolicyFileError } from '../../policy/file/policy-file-error.ts';
 import type { ErrorAnswer } from '../../server/admin/schemas/common.ts';
 import type { PolicyUpload } from '../read-policy-argument.ts';

@@ -1,4 +1,4 @@
-import { AntgateError } from '../../policy/errors.ts';
+import { AntgateError } from '../../base/errors.ts';
 import type { Removed } from '../../server/admin/schemas/common.ts';
 import type { ApiToken, CreatedToken, NewToken, Session } from '../../server/admin/schemas/credentials.ts';
 import type { Throttle } from '../../server/admin/schemas/users.ts';

@@ -1,5 +1,5 @@
 import { createInterface } from 'node:readline';
-import { AntgateError } from '../../policy/errors.ts';
+import { AntgateError } from '../../base/errors.ts';
 import { readLines } from '../read-lines.ts';
 import { printable } from '../terminal.ts';
 

@@ -1,5 +1,5 @@
+import { AntgateError } from '../../base/errors.ts';
 import { FIRST_ADMINISTRATOR, randomPassword, resetAdministrator } from '../../identity/first-administrator.ts';
-import { AntgateError } from '../../policy/errors.ts';
 import { MIN_PASSWORD_LENGTH } from '../../server/admin/schemas/users.ts';
 import { commandActor, type DatabaseOptions, withExistingDatabase } from '../database-options.ts';
 import { secretFromEnvironment } from '../options.ts';

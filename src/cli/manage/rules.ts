@@ -1,4 +1,4 @@
-import { AntgateError, describeProblems } from '../../policy/errors.ts';
+import { AntgateError, describeProblems } from '../../base/errors.ts';
 import type { RevisionAnswer } from '../../server/admin/schemas/common.ts';
 import type { Rule, RuleAnswer, RuleInput } from '../../server/admin/schemas/rules.ts';
 import { printable, tell } from '../terminal.ts';

@@ -1,7 +1,7 @@
 import { request as httpRequest, type IncomingMessage } from 'node:http';
 import { request as httpsRequest } from 'node:https';
 import { text } from 'node:stream/consumers';
-import { AntgateError, messageOf } from '../../policy/errors.ts';
+import { AntgateError, messageOf } from '../../base/errors.ts';
 import type { Incoming, Outgoing } from './admin-client.ts';
 
 const CONNECT_SECONDS = 10;

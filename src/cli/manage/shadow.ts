@@ -1,5 +1,5 @@
 import type { Effect } from '../../analysis/diff/change.ts';
-import { AntgateError } from '../../policy/errors.ts';
+import { AntgateError } from '../../base/errors.ts';
 import type { Removed } from '../../server/admin/schemas/common.ts';
 import type { Candidate, Disagreement, ShadowAnswer } from '../../server/admin/schemas/shadow.ts';
 import type { WriteReport } from '../../server/admin/schemas/transfer.ts';

@@ -1,4 +1,4 @@
-import { AntgateError } from '../../policy/errors.ts';
+import { AntgateError } from '../../base/errors.ts';
 import type { Removed } from '../../server/admin/schemas/common.ts';
 import type { User, UserPage, UserPatch } from '../../server/admin/schemas/users.ts';
 import { printable } from '../terminal.ts';

@@ -1,5 +1,5 @@
+import { AntgateError } from '../../base/errors.ts';
 import { isWellFormedToken } from '../../identity/opaque-token.ts';
-import { AntgateError } from '../../policy/errors.ts';
 import { isLoopbackHost } from '../../policy/host.ts';
 import { secretFromEnvironment } from '../options.ts';
 import type { TargetOptions } from '../target-options.ts';

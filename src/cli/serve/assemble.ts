@@ -1,8 +1,8 @@
 import type { Logger } from 'pino';
 import { Authenticator } from '../../identity/authenticator.ts';
-import { PasswordCheck } from '../../identity/password-check.ts';
+import { PasswordCheck } from '../../identity/password/password-check.ts';
 import { Sessions } from '../../identity/sessions.ts';
-import { StoredCredentials } from '../../identity/stored-credentials.ts';
+import { StoredCredentials } from '../../identity/stored/stored-credentials.ts';
 import { addAdminApi } from '../../server/admin/admin-api.ts';
 import { addCheckRoutes } from '../../server/check-routes.ts';
 import { TrustedProxies } from '../../server/client-address.ts';

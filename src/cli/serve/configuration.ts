@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { isIP } from 'node:net';
+import { isInNetwork, type Network, parseAddress, parseNetwork } from '../../base/address.ts';
+import { AntgateError, fileFaultOf } from '../../base/errors.ts';
+import { LIMITS } from '../../base/limits.ts';
 import type { Issuer } from '../../identity/jwt/issuer.ts';
-import { isInNetwork, type Network, parseAddress, parseNetwork } from '../../policy/address.ts';
-import { AntgateError, fileFaultOf } from '../../policy/errors.ts';
 import { normalizeHost } from '../../policy/host.ts';
-import { LIMITS } from '../../policy/limits.ts';
 import type { Beans } from '../../policy/plugin.ts';
 import type { SiteSettings } from '../../server/site.ts';
 import type { DatabaseLocation } from '../../store/database.ts';

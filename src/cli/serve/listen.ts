@@ -1,5 +1,5 @@
 import type { AddressInfo } from 'node:net';
-import { AntgateError, messageOf } from '../../policy/errors.ts';
+import { AntgateError, messageOf } from '../../base/errors.ts';
 import type { GrpcServer } from '../../server/grpc/grpc-server.ts';
 import type { ServeOptions } from '../commands/serve-command.ts';
 import type { Replica } from './assemble.ts';

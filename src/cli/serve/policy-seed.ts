@@ -26,7 +26,7 @@ export async function importSeed(
   beans: Beans,
   log: Logger,
 ): Promise<void> {
-  const { importPolicy } = await import('../../store/import-policy.ts');
+  const { importPolicy } = await import('../../store/import/import-policy.ts');
   const { skipped, revision, warnings } = await importPolicy(db, document, { actor: `file:${name}`, beans, digest });
   log.info(
     { file: name, revision },

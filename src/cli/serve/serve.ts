@@ -1,11 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
-import { messageOf } from '../../policy/errors.ts';
+import { messageOf } from '../../base/errors.ts';
+import { SerialJob } from '../../base/serial-job.ts';
 import { LogSink } from '../../server/observe/log-sink.ts';
 import { createLogger } from '../../server/observe/logger.ts';
 import { type Database, isUnavailable } from '../../store/database.ts';
 import { openDatabase } from '../../store/open-database.ts';
-import { SerialJob } from '../../store/serial-job.ts';
 import type { ServeOptions } from '../commands/serve-command.ts';
 import { tell } from '../terminal.ts';
 import { assemble, type Replica } from './assemble.ts';

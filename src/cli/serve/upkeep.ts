@@ -1,7 +1,7 @@
 import type { Logger } from 'pino';
-import { messageOf } from '../../policy/errors.ts';
+import { messageOf } from '../../base/errors.ts';
+import { SerialJob } from '../../base/serial-job.ts';
 import type { Queries } from '../../store/schema.ts';
-import { SerialJob } from '../../store/serial-job.ts';
 import { sweep } from '../../store/sweep.ts';
 import type { ServeOptions } from '../commands/serve-command.ts';
 import type { Replica } from './assemble.ts';

@@ -1,4 +1,4 @@
-import type { Problem } from '../../policy/errors.ts';
+import type { Problem } from '../../base/errors.ts';
 import { writePolicyFile } from '../../policy/file/write-policy-file.ts';
 import { RuleCompiler } from '../../policy/rule.ts';
 import type { RulePage } from '../../server/admin/schemas/rules.ts';

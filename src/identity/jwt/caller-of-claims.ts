@@ -1,5 +1,5 @@
+import { detached } from '../../base/footprint.ts';
 import { anonymousBecause, type Caller } from '../../decision/caller.ts';
-import { detached } from '../../policy/footprint.ts';
 import { ADMIN_AUTHORITY, JWT_NAME_PREFIX, nameFault, roleNameFault, usernameFault } from '../../policy/names.ts';
 import { claimAt, holdsOneOf, valuesAt } from './claims.ts';
 import type { Issuer } from './issuer.ts';

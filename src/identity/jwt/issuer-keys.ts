@@ -1,7 +1,7 @@
 import { createLocalJWKSet, errors, type JSONWebKeySet, type JWTVerifyGetKey } from 'jose';
 import type { Logger } from 'pino';
-import { AntgateError, messageOf } from '../../policy/errors.ts';
-import type { Clock } from '../../store/clock.ts';
+import type { Clock } from '../../base/clock.ts';
+import { AntgateError, messageOf } from '../../base/errors.ts';
 import { fetchText } from '../fetch-text.ts';
 import { type Issuer, isSafeKeyUrl } from './issuer.ts';
 

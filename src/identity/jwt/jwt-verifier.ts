@@ -1,9 +1,9 @@
 import { decodeJwt, errors, type JWTPayload, type JWTVerifyOptions, type JWTVerifyResult, jwtVerify } from 'jose';
 import type { Logger } from 'pino';
+import type { Clock } from '../../base/clock.ts';
+import { AntgateError, messageOf } from '../../base/errors.ts';
+import { bytesOfText } from '../../base/footprint.ts';
 import { anonymousBecause, type Caller } from '../../decision/caller.ts';
-import { AntgateError, messageOf } from '../../policy/errors.ts';
-import { bytesOfText } from '../../policy/footprint.ts';
-import type { Clock } from '../../store/clock.ts';
 import { CallerCache } from '../caller-cache.ts';
 import { hashToken } from '../opaque-token.ts';
 import { callerOfClaims } from './caller-of-claims.ts';

@@ -1,4 +1,4 @@
-import { isInNetwork, parseNetwork } from '../address.ts';
+import { isInNetwork, parseNetwork } from '../../base/address.ts';
 import { compileRegex } from '../regex.ts';
 import { methodsOf } from './bean-methods.ts';
 import { callerName, clientAddress } from './context-values.ts';

@@ -1,5 +1,5 @@
-import { AntgateError, messageOf } from '../errors.ts';
-import { LIMITS } from '../limits.ts';
+import { AntgateError, messageOf } from '../../base/errors.ts';
+import { LIMITS } from '../../base/limits.ts';
 import { ClosureBuilder } from './closures.ts';
 import type { Expression, Verdict } from './expression.ts';
 import { badExpression } from './faults.ts';

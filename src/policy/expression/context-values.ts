@@ -1,4 +1,4 @@
-import { type Address, parseAddress } from '../address.ts';
+import { type Address, parseAddress } from '../../base/address.ts';
 import { ANONYMOUS_NAME } from '../names.ts';
 import type { ExpressionContext, ExpressionRequest } from './expression.ts';
 import { cannotEvaluate } from './faults.ts';

@@ -1,5 +1,5 @@
-import type { AntgateError } from '../errors.ts';
-import { LIMITS } from '../limits.ts';
+import type { AntgateError } from '../../base/errors.ts';
+import { LIMITS } from '../../base/limits.ts';
 import { badExpression, unsupported } from './faults.ts';
 import type { Form, Span, Syntax } from './syntax.ts';
 import { type Token, tokenize } from './tokens.ts';

@@ -1,4 +1,4 @@
-import { AntgateError } from '../errors.ts';
+import { AntgateError } from '../../base/errors.ts';
 import type { Span } from './syntax.ts';
 
 /** Why an expression cannot be saved. Columns count from 1. */

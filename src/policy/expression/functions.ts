@@ -1,5 +1,5 @@
-import { parseNetwork } from '../address.ts';
-import { didYouMean } from '../suggest.ts';
+import { parseNetwork } from '../../base/address.ts';
+import { didYouMean } from '../../base/suggest.ts';
 import type { Level } from './expression.ts';
 import { badExpression } from './faults.ts';
 import { type Arity, checkArity, checkLiteral, type ExpressionScope, type Name, resolveBeanCall } from './resolve.ts';

@@ -1,5 +1,5 @@
-import { messageOf } from '../errors.ts';
-import { LIMITS } from '../limits.ts';
+import { messageOf } from '../../base/errors.ts';
+import { LIMITS } from '../../base/limits.ts';
 import type { Argument, Authentication, PluginRequest } from '../plugin.ts';
 import type { Method } from './bean-methods.ts';
 import { callerName, clientAddress, requestHeader, requestHost } from './context-values.ts';

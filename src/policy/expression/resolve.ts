@@ -1,7 +1,7 @@
-import { AntgateError } from '../errors.ts';
+import { AntgateError } from '../../base/errors.ts';
+import { didYouMean } from '../../base/suggest.ts';
 import type { Beans } from '../plugin.ts';
 import { compileRegex } from '../regex.ts';
-import { didYouMean } from '../suggest.ts';
 import { methodsOf } from './bean-methods.ts';
 import { badExpression, unsupported } from './faults.ts';
 import { membersOf } from './members.ts';

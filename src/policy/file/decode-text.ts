@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { LIMITS } from '../limits.ts';
+import { LIMITS } from '../../base/limits.ts';
 import { PolicyFileError } from './policy-file-error.ts';
 
 const SAVE_AS_UTF8 = 'save it as UTF-8';

@@ -1,5 +1,5 @@
-import { AntgateError, describeProblems, type Problem } from '../errors.ts';
-import { didYouMean } from '../suggest.ts';
+import { AntgateError, describeProblems, type Problem } from '../../base/errors.ts';
+import { didYouMean } from '../../base/suggest.ts';
 import { isMapping, type KeyPath } from './yaml-values.ts';
 
 const MAX_PROBLEMS = 1000;

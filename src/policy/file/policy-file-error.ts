@@ -1,4 +1,4 @@
-import { AntgateError, type Problem } from '../errors.ts';
+import { AntgateError, type Problem } from '../../base/errors.ts';
 
 export interface FileProblem extends Problem {
   /** Absent for what concerns the whole file. */

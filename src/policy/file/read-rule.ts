@@ -1,5 +1,5 @@
+import { LIMITS } from '../../base/limits.ts';
 import type { ExpressionScope } from '../expression/compile-expression.ts';
-import { LIMITS } from '../limits.ts';
 import { RuleCompiler } from '../rule.ts';
 import type { RuleSource } from '../source.ts';
 import { type Field, readJson, withoutAbsent } from './field.ts';

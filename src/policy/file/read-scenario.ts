@@ -1,4 +1,4 @@
-import { parseAddress } from '../address.ts';
+import { parseAddress } from '../../base/address.ts';
 import type { PolicyTest, Scenario } from '../document.ts';
 import { isMethod } from '../method.ts';
 import { type Field, quote, readJson, withoutAbsent } from './field.ts';

@@ -1,4 +1,4 @@
-import { remember } from '../remember.ts';
+import { remember } from '../../base/remember.ts';
 import { type Pattern, parsePattern, type SegmentCache } from './pattern.ts';
 import { PatternTrie } from './pattern-trie.ts';
 

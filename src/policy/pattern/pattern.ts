@@ -1,5 +1,5 @@
-import { AntgateError } from '../errors.ts';
-import { LIMITS } from '../limits.ts';
+import { AntgateError } from '../../base/errors.ts';
+import { LIMITS } from '../../base/limits.ts';
 import { isPrintable } from '../names.ts';
 import { parseSegment, type Segment } from './segment.ts';
 

@@ -1,5 +1,5 @@
+import { remember } from '../../base/remember.ts';
 import { foldCase } from '../pattern/fold-case.ts';
-import { remember } from '../remember.ts';
 
 /** These hold every letter that is a third form of another, as `ſ` and the Kelvin sign are. */
 const BLOCKS_WITH_THIRD_FORMS = [

@@ -1,5 +1,5 @@
 import { RE2JS } from 're2js';
-import { remember } from '../remember.ts';
+import { remember } from '../../base/remember.ts';
 
 const CATEGORY = /^(?:L[ultmo]?|M[nce]?|N[dlo]?|P[cdseifo]?|S[mcko]?|Z[slp]?|C[cfo])$/;
 

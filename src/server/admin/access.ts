@@ -1,7 +1,7 @@
 import type { FastifyRequest } from 'fastify';
+import { AntgateError } from '../../base/errors.ts';
 import { parseTarget } from '../../decision/target.ts';
 import { outsideScope, type TokenScope } from '../../decision/token-scope.ts';
-import { AntgateError } from '../../policy/errors.ts';
 import { normalizeHost } from '../../policy/host.ts';
 import { ADMIN_AUTHORITY } from '../../policy/names.ts';
 import type { Pattern } from '../../policy/pattern/pattern.ts';

@@ -1,11 +1,11 @@
 import type { FastifyRequest } from 'fastify';
 import type { Logger } from 'pino';
+import type { Clock } from '../../base/clock.ts';
 import type { Identity } from '../../identity/identity.ts';
-import type { PasswordCheck } from '../../identity/password-check.ts';
+import type { PasswordCheck } from '../../identity/password/password-check.ts';
 import type { Beans } from '../../policy/plugin.ts';
 import type { CompileOptions, Policy } from '../../policy/policy.ts';
 import type { ChangeFeed } from '../../store/change-feed.ts';
-import type { Clock } from '../../store/clock.ts';
 import type { Database } from '../../store/database.ts';
 import type { Author } from '../../store/transaction.ts';
 import type { TrustedProxies } from '../client-address.ts';

@@ -1,4 +1,4 @@
-import { AntgateError, type Problem } from '../../policy/errors.ts';
+import { AntgateError, type Problem } from '../../base/errors.ts';
 import { HttpError } from '../http/http-error.ts';
 
 const STATUSES = new Map([

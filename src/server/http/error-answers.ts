@@ -2,8 +2,8 @@ import { STATUS_CODES } from 'node:http';
 import type { Duplex } from 'node:stream';
 import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
 import type { Logger } from 'pino';
-import { AntgateError } from '../../policy/errors.ts';
-import { LIMITS } from '../../policy/limits.ts';
+import { AntgateError } from '../../base/errors.ts';
+import { LIMITS } from '../../base/limits.ts';
 import { HttpError } from './http-error.ts';
 
 /** Their own messages name the database's address, and sign-in routes are public. */

@@ -1,4 +1,4 @@
-import { AntgateError } from '../../policy/errors.ts';
+import { AntgateError } from '../../base/errors.ts';
 
 /** Becomes `{"error": {"code", "message", ...details}}`. */
 export class HttpError extends AntgateError {

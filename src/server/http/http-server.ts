@@ -2,7 +2,7 @@ import { createServer, type IncomingMessage, type RequestListener, type Server, 
 import type { Duplex } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
-import { LIMITS } from '../../policy/limits.ts';
+import { LIMITS } from '../../base/limits.ts';
 import { dialectOf } from '../proxy/http-dialects.ts';
 import type { ProxyAnswer, ProxyAnswers } from '../proxy/proxy-answers.ts';
 

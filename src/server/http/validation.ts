@@ -1,8 +1,8 @@
 import { createRequire } from 'node:module';
 import type { Ajv, ErrorObject, ValidateFunction } from 'ajv';
 import type { FastifySchemaCompiler } from 'fastify';
-import { remember } from '../../policy/remember.ts';
-import { didYouMean } from '../../policy/suggest.ts';
+import { remember } from '../../base/remember.ts';
+import { didYouMean } from '../../base/suggest.ts';
 import { HttpError } from './http-error.ts';
 
 /** Routes that exist from the start write plain JSON Schema: loading TypeBox's builder takes longer than all of Fastify. */

@@ -1,5 +1,5 @@
 import { type Logger, pino, stdSerializers, stdTimeFunctions } from 'pino';
-import { AntgateError } from '../../policy/errors.ts';
+import { AntgateError } from '../../base/errors.ts';
 import type { LogSink } from './log-sink.ts';
 
 export function createLogger(sink: LogSink, level: string): Logger {

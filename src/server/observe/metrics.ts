@@ -1,8 +1,8 @@
 import { Counter, collectDefaultMetrics, Gauge, type Metric, Registry } from 'prom-client';
+import type { Clock } from '../../base/clock.ts';
 import { REASONS } from '../../decision/decision.ts';
-import type { StoredCredentials } from '../../identity/stored-credentials.ts';
+import type { StoredCredentials } from '../../identity/stored/stored-credentials.ts';
 import type { ChangeFeed } from '../../store/change-feed.ts';
-import type { Clock } from '../../store/clock.ts';
 import type { LivePolicy } from '../../store/live-policy.ts';
 import { ADAPTERS } from '../gate.ts';
 import type { LogSink } from './log-sink.ts';

@@ -1,6 +1,6 @@
+import { bytesOfText } from '../../base/footprint.ts';
 import type { Decision } from '../../decision/decision.ts';
 import type { Scenario } from '../../policy/document.ts';
-import { bytesOfText } from '../../policy/footprint.ts';
 import type { Adapter, Check, CheckResult } from '../gate.ts';
 import { bytesOfScenario, scenarioOf } from './scenario-of-check.ts';
 

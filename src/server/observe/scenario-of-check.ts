@@ -1,6 +1,6 @@
+import { bytesOfText, bytesOfTexts, detached } from '../../base/footprint.ts';
+import { LIMITS } from '../../base/limits.ts';
 import type { Scenario } from '../../policy/document.ts';
-import { bytesOfText, bytesOfTexts, detached } from '../../policy/footprint.ts';
-import { LIMITS } from '../../policy/limits.ts';
 import type { Check } from '../gate.ts';
 
 /** Just past the limit, so that a URI that was refused for its length is refused again. */

@@ -1,14 +1,14 @@
 import type { Logger } from 'pino';
+import { messageOf } from '../../base/errors.ts';
+import { bytesOfText, POINTER_BYTES } from '../../base/footprint.ts';
+import { LIMITS } from '../../base/limits.ts';
+import { SerialJob } from '../../base/serial-job.ts';
 import { decide } from '../../decision/decide.ts';
 import type { Decision } from '../../decision/decision.ts';
-import { messageOf } from '../../policy/errors.ts';
-import { bytesOfText, POINTER_BYTES } from '../../policy/footprint.ts';
-import { LIMITS } from '../../policy/limits.ts';
 import { WorkBudget } from '../../policy/work-budget.ts';
 import { type Candidate, loadCandidate } from '../../store/candidate.ts';
 import type { News, Subscriber } from '../../store/change-feed.ts';
 import type { Queries } from '../../store/schema.ts';
-import { SerialJob } from '../../store/serial-job.ts';
 import {
   addShadowResults,
   type Disagreement,

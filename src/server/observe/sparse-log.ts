@@ -1,5 +1,5 @@
 import type { Logger } from 'pino';
-import type { Clock } from '../../store/clock.ts';
+import type { Clock } from '../../base/clock.ts';
 
 const QUIET_MS = 1000;
 

@@ -1,11 +1,11 @@
 import formbody from '@fastify/formbody';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { Logger } from 'pino';
+import { LIMITS } from '../../base/limits.ts';
 import { ANONYMOUS } from '../../decision/caller.ts';
 import { hasTokenPrefix } from '../../identity/opaque-token.ts';
 import { bearerOf, sessionCookiesOf } from '../../identity/presented-credential.ts';
 import type { Sessions, SignInResult } from '../../identity/sessions.ts';
-import { LIMITS } from '../../policy/limits.ts';
 import type { TrustedProxies } from '../client-address.ts';
 import type { Gate } from '../gate.ts';
 import { errorHandler, httpErrorOf } from '../http/error-answers.ts';

@@ -1,6 +1,6 @@
-import { AntgateError } from '../../policy/errors.ts';
+import { AntgateError } from '../../base/errors.ts';
 import type { PolicySource } from '../../policy/source.ts';
-import { applyPolicySource, type Changes } from '../import-policy.ts';
+import { applyPolicySource, type Changes } from '../import/import-policy.ts';
 import { sql } from '../kysely.ts';
 import { readRevision } from '../read-policy.ts';
 import type { Queries } from '../schema.ts';

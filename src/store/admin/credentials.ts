@@ -1,10 +1,10 @@
 import type { TokenScopeSource } from '../../decision/token-scope.ts';
 import { sql } from '../kysely.ts';
+import { equals, isoTime, type Page, type Paging, readPage } from '../paging.ts';
 import type { Queries } from '../schema.ts';
 import { SESSION_END } from '../sweep.ts';
 import { type Actor, writeWithoutQueueing } from '../transaction.ts';
 import { notFound } from './not-found.ts';
-import { equals, isoTime, type Page, type Paging, readPage } from './paging.ts';
 
 export interface CredentialFilter {
   readonly id?: string | undefined;

@@ -1,7 +1,7 @@
-import type { ENTITIES } from '../../policy/audited-entities.ts';
+import type { ENTITIES } from '../audited-entities.ts';
 import { sql } from '../kysely.ts';
+import { equals, isoTime, type Page, type Paging, readPage } from '../paging.ts';
 import type { Queries } from '../schema.ts';
-import { equals, isoTime, type Page, type Paging, readPage } from './paging.ts';
 
 interface Described {
   readonly entity: (typeof ENTITIES)[number];

@@ -1,6 +1,6 @@
-import { AntgateError } from '../../policy/errors.ts';
+import { AntgateError } from '../../base/errors.ts';
+import { remember } from '../../base/remember.ts';
 import { fieldError } from '../../policy/file/field.ts';
-import { remember } from '../../policy/remember.ts';
 import { DEFAULT_SETTINGS, type PolicySource, type Settings } from '../../policy/source.ts';
 import { sql } from '../kysely.ts';
 import { MISSING_ROLE, readRevision, ruleOfRow } from '../read-policy.ts';

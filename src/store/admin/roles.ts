@@ -1,12 +1,12 @@
-import { AntgateError } from '../../policy/errors.ts';
+import { AntgateError } from '../../base/errors.ts';
 import { fieldError, quote, readJson } from '../../policy/file/field.ts';
 import { readRoleNames } from '../../policy/file/read-roles.ts';
 import { roleNameFault } from '../../policy/names.ts';
 import { sql } from '../kysely.ts';
+import { equals, type Page, type Paging, readPage } from '../paging.ts';
 import type { Queries } from '../schema.ts';
 import { ensureRoles } from './edit-policy.ts';
 import { notFound } from './not-found.ts';
-import { equals, type Page, type Paging, readPage } from './paging.ts';
 
 export interface RoleSummary {
   readonly id: number;

@@ -1,8 +1,8 @@
-import { AntgateError } from '../../policy/errors.ts';
+import { AntgateError } from '../../base/errors.ts';
 import { quote } from '../../policy/file/field.ts';
 import { BulkWriter } from '../import/bulk-writer.ts';
+import { applyPolicySource, type Changes } from '../import/import-policy.ts';
 import { type RoleChanges, writeRoles } from '../import/write-roles.ts';
-import { applyPolicySource, type Changes } from '../import-policy.ts';
 import type { Queries } from '../schema.ts';
 import { type PastPolicy, readPastPolicy } from './past-policy.ts';
 import { existingRoles } from './roles.ts';

@@ -1,6 +1,6 @@
-import { AntgateError } from '../../policy/errors.ts';
+import { AntgateError } from '../../base/errors.ts';
+import { LIMITS } from '../../base/limits.ts';
 import { fieldError } from '../../policy/file/field.ts';
-import { LIMITS } from '../../policy/limits.ts';
 import type { RuleSource } from '../../policy/source.ts';
 import { BulkWriter } from '../import/bulk-writer.ts';
 import { fillPositions } from '../import/plan-rules.ts';

@@ -1,6 +1,6 @@
 import { sql } from '../kysely.ts';
+import { isoTime, type Page, type Paging, readPage } from '../paging.ts';
 import type { Queries } from '../schema.ts';
-import { isoTime, type Page, type Paging, readPage } from './paging.ts';
 
 export interface SignInFailures {
   readonly address: string;

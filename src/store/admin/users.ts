@@ -1,14 +1,14 @@
 import { hash } from 'node:crypto';
+import { AntgateError } from '../../base/errors.ts';
 import type { UserEntry } from '../../policy/document.ts';
-import { AntgateError } from '../../policy/errors.ts';
 import { fieldError, quote } from '../../policy/file/field.ts';
 import { keepingAnAdministrator } from '../administrators.ts';
 import { sql } from '../kysely.ts';
+import { equals, type Page, type Paging, readPage } from '../paging.ts';
 import type { Queries } from '../schema.ts';
 import { SESSION_END } from '../sweep.ts';
 import { type Actor, lockPolicy, tellTriggers, writeWithoutQueueing } from '../transaction.ts';
 import { notFound } from './not-found.ts';
-import { equals, type Page, type Paging, readPage } from './paging.ts';
 import { existingRoles, setRoles } from './roles.ts';
 
 /** All that may be told of a user. */

@@ -1,5 +1,5 @@
+import { AntgateError } from '../../base/errors.ts';
 import type { UserEntry } from '../../policy/document.ts';
-import { AntgateError } from '../../policy/errors.ts';
 import { sql } from '../kysely.ts';
 import { readUsers, type StoredUser } from '../read-users.ts';
 import type { BulkWriter } from './bulk-writer.ts';

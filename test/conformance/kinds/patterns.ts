@@ -1,4 +1,4 @@
-import { AntgateError } from '../../../src/policy/errors.ts';
+import { AntgateError } from '../../../src/base/errors.ts';
 import { ask, policyOf } from '../../support/policies.ts';
 
 const TEXTS = ['a', 'a', 'b', 'ab', 'A', '1', '-', '.x', 'é', '😀', ' b', '+', '(', '$', '\u2028x'];

@@ -1,4 +1,4 @@
-import { AntgateError } from '../../../src/policy/errors.ts';
+import { AntgateError } from '../../../src/base/errors.ts';
 import { ask, policyOf } from '../../support/policies.ts';
 
 export const ROLES = ['ROLE_A', 'ROLE_B', 'ROLE_C', 'ROLE_D'];

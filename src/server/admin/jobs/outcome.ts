@@ -1,4 +1,4 @@
-import { AntgateError } from '../../../policy/errors.ts';
+import { AntgateError } from '../../../base/errors.ts';
 
 /** An error between threads. Cloning the error itself would drop its class, its code and its problems. */
 export interface SentError {

@@ -1,5 +1,5 @@
+import { AntgateError } from '../../../base/errors.ts';
 import type { PolicyDocument } from '../../../policy/document.ts';
-import { AntgateError } from '../../../policy/errors.ts';
 import { readHierarchyJson } from '../../../policy/file/read-roles.ts';
 import { readRuleJson } from '../../../policy/file/read-rule.ts';
 import type { CompileOptions } from '../../../policy/policy.ts';

@@ -5,7 +5,7 @@ import { promoteCandidate, readCandidate, readShadow, storeCandidate } from '../
 import { editPolicy } from '../../../store/admin/edit-policy.ts';
 import { rollBack } from '../../../store/admin/rollback.ts';
 import { exportPolicy } from '../../../store/export-policy.ts';
-import { type ImportOptions, importPolicy, requirePassed } from '../../../store/import-policy.ts';
+import { type ImportOptions, importPolicy, requirePassed } from '../../../store/import/import-policy.ts';
 import type { Promotion, ShadowAnswer } from '../schemas/shadow.ts';
 import type { ImportReport, WriteReport } from '../schemas/transfer.ts';
 import type { JobContext } from './job-context.ts';

@@ -3,7 +3,7 @@ import pLimit from 'p-limit';
 import type { Logger } from 'pino';
 import { Tinypool } from 'tinypool';
 import { outlineOfPlugin, type PluginOutline } from '../../../analysis/plugin-outline.ts';
-import { AntgateError } from '../../../policy/errors.ts';
+import { AntgateError } from '../../../base/errors.ts';
 import type { Beans } from '../../../policy/plugin.ts';
 import type { Database } from '../../../store/database.ts';
 import type { Author } from '../../../store/transaction.ts';

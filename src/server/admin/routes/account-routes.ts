@@ -1,6 +1,6 @@
 import type { FastifyRequest } from 'fastify';
-import { hashPassword } from '../../../identity/password.ts';
-import { AntgateError } from '../../../policy/errors.ts';
+import { AntgateError } from '../../../base/errors.ts';
+import { hashPassword } from '../../../identity/password/password.ts';
 import { ADMIN_AUTHORITY } from '../../../policy/names.ts';
 import { endSessions, listSessions, listTokens, revokeCredential } from '../../../store/admin/credentials.ts';
 import { readUser, replacePassword } from '../../../store/admin/users.ts';

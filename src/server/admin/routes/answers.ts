@@ -1,7 +1,7 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { Rule as CompiledRule } from '../../../policy/rule.ts';
 import { editPolicy } from '../../../store/admin/edit-policy.ts';
-import type { Page, Paging } from '../../../store/admin/paging.ts';
+import type { Page, Paging } from '../../../store/paging.ts';
 import type { Queries } from '../../../store/schema.ts';
 import type { Backend } from '../backend.ts';
 import type { Rule } from '../schemas/rules.ts';

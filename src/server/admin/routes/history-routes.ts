@@ -1,5 +1,5 @@
+import { parseTime } from '../../../base/time.ts';
 import { fieldError } from '../../../policy/file/field.ts';
-import { parseTime } from '../../../policy/time.ts';
 import { readAtRevision } from '../../../store/admin/edit-policy.ts';
 import { listHistory, listRevisions } from '../../../store/admin/history.ts';
 import { pruneHistory } from '../../../store/admin/prune-history.ts';

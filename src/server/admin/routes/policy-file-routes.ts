@@ -1,6 +1,6 @@
 import type { FastifyRequest } from 'fastify';
 import Type from 'typebox';
-import { LIMITS } from '../../../policy/limits.ts';
+import { LIMITS } from '../../../base/limits.ts';
 import type { App } from '../../http/fastify-app.ts';
 import { HttpError } from '../../http/http-error.ts';
 import type { Backend } from '../backend.ts';

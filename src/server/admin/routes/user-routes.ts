@@ -1,7 +1,7 @@
 import type { FastifyRequest } from 'fastify';
-import { hashPassword } from '../../../identity/password.ts';
-import { liftThrottle } from '../../../identity/throttle.ts';
-import { parseAddress } from '../../../policy/address.ts';
+import { parseAddress } from '../../../base/address.ts';
+import { hashPassword } from '../../../identity/password/password.ts';
+import { liftThrottle } from '../../../identity/password/throttle.ts';
 import { fieldError, quote } from '../../../policy/file/field.ts';
 import { usernameFault } from '../../../policy/names.ts';
 import { readGrantedRoles } from '../../../store/admin/roles.ts';

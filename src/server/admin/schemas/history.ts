@@ -1,5 +1,5 @@
 import Type, { type Static } from 'typebox';
-import { ENTITIES } from '../../../policy/audited-entities.ts';
+import { ENTITIES } from '../../../store/audited-entities.ts';
 import {
   Choice,
   Flag,

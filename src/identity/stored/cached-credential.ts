@@ -1,0 +1,85 @@
+import { messageOf } from '../../base/errors.ts';
+import { bytesOfText } from '../../base/footprint.ts';
+import { anonymousBecause } from '../../decision/caller.ts';
+import { compileScope } from '../../decision/token-scope.ts';
+import type { CredentialKind, StoredCredential } from '../../store/credentials.ts';
+import type { Identity } from '../identity.ts';
+
+const EXPIRED = anonymousBecause('the token has expired');
+const LOCKED = anonymousBecause('the user is locked');
+const DISABLED = anonymousBecause('the user is disabled');
+
+/** With its hash, its id and its places in the cache's tables. */
+const FIXED_BYTES = 640;
+
+/** When a credential was last used. It is of a fixed size, and may outlive the credential until it is written. */
+export interface Activity {
+  readonly kind: CredentialKind;
+  readonly hash: string;
+  readonly idleMs: number;
+  lastSeen: number;
+  /** The last-seen time that the database is known to have. */
+  storedSeen: number;
+}
+
+/** A session or API token in memory: who it stands for at any moment. */
+export class CachedCredential {
+  readonly hash: string;
+  readonly userId: number;
+  readonly activity: Activity;
+  readonly #readAt: number;
+  readonly #fullUntil: number;
+  readonly #rememberedUntil: number;
+  readonly #full: Identity;
+
+  /** `authorities` are the stored roles, in an array that callers with the same roles share. */
+  constructor(stored: StoredCredential, authorities: readonly string[], readAt: number) {
+    const { kind, hash, lastSeen } = stored;
+    this.hash = hash;
+    this.userId = stored.userId;
+    this.activity = { kind, hash, idleMs: stored.idleMs ?? Number.POSITIVE_INFINITY, lastSeen, storedSeen: lastSeen };
+    this.#readAt = readAt;
+    this.#fullUntil = stored.fullUntil;
+    this.#rememberedUntil = stored.rememberedUntil ?? 0;
+    this.#full = identityOf(stored, authorities);
+  }
+
+  /** Without the roles, which it shares. */
+  get bytes(): number {
+    const { name, refusedCredential } = this.#full;
+    return FIXED_BYTES + bytesOfText(name ?? refusedCredential) + this.scopeBytes;
+  }
+
+  get scopeBytes(): number {
+    return this.#full.scope?.bytes ?? 0;
+  }
+
+  /** It looks idle from here, but another replica may have seen it since it was read. */
+  mayBeActiveElsewhere(now: number): boolean {
+    const idleAt = this.activity.lastSeen + this.activity.idleMs;
+    return now >= idleAt && now < this.#fullUntil && this.#readAt < idleAt;
+  }
+
+  identityAt(now: number): Identity {
+    const full = this.#full;
+    if (now < this.#fullUntil && now < this.activity.lastSeen + this.activity.idleMs) return full;
+    if (now >= this.#rememberedUntil) return EXPIRED;
+    return full.level === 'anonymous' ? full : { ...full, level: 'remembered' };
+  }
+}
+
+function identityOf(stored: StoredCredential, authorities: readonly string[]): Identity {
+  if (stored.locked) return LOCKED;
+  if (!stored.enabled) return DISABLED;
+  try {
+    return {
+      name: stored.username,
+      level: 'full',
+      authorities,
+      scope: stored.scope === null ? undefined : compileScope(stored.scope),
+      credential: { kind: stored.kind, id: stored.id, userId: stored.userId },
+    };
+  } catch (error) {
+    return anonymousBecause(`the token's scope is broken: ${messageOf(error)}`);
+  }
+}

@@ -1,0 +1,59 @@
+import { expect, test } from 'vitest';
+import { CredentialCache } from '../../../src/identity/stored/credential-cache.ts';
+
+const MIB = 1024 * 1024;
+const stored = (hash, userId, roles, scope = null) => ({
+  ...{ kind: 'token', id: hash, hash, userId, username: `user${userId}`, enabled: true, locked: false, roles, scope },
+  ...{ lastSeen: 0, fullUntil: 1000, idleMs: null, rememberedUntil: null },
+});
+const manyRoles = Array.from({ length: 4000 }, (_, n) => `${n}`.padEnd(250, 'x'));
+
+test('callers with very many roles evict the least recently used, and leave nothing behind', () => {
+  const cache = new CredentialCache();
+  cache.add(stored('busy', 0, ['ROLE_USER']), 0);
+  for (let user = 1; user <= 100; user++) {
+    cache.add(stored(`hash${user}`, user, [...manyRoles, `OWN_${user}`]), 0);
+    cache.get('busy');
+  }
+  expect(cache.bytes).toBeLessThanOrEqual(160 * MIB);
+  expect(['hash1', 'hash100', 'busy'].map((hash) => cache.get(hash)?.userId)).toEqual([undefined, 100, 0]);
+  cache.forget(Array.from({ length: 101 }, (_, user) => ({ kind: 'user', key: String(user) })));
+  expect([cache.size, cache.bytes]).toEqual([0, 0]);
+});
+
+test('equal roles are one array, counted once', () => {
+  const cache = new CredentialCache();
+  const [first, second] = [1, 2].map((user) => cache.add(stored(`hash${user}`, user, [...manyRoles]), 0));
+  expect(first.identityAt(0).authorities).toBe(second.identityAt(0).authorities);
+  const ofBoth = cache.bytes;
+  cache.forget([{ kind: 'credential', key: 'hash1' }]);
+  expect(ofBoth - cache.bytes).toBeLessThan(1024);
+});
+
+test("a token's scope counts in its size", () => {
+  const [plain, scoped] = [new CredentialCache(), new CredentialCache()];
+  const patterns = Array.from({ length: 20 }, (_, n) => `/${n}/${'a'.repeat(500)}`);
+  plain.add(stored('hash', 1, []), 0);
+  scoped.add(stored('hash', 1, [], { patterns }), 0);
+  expect(scoped.bytes - plain.bytes).toBeGreaterThan(patterns.join('').length);
+});
+
+test("one user's large scopes evict nobody else", () => {
+  const cache = new CredentialCache();
+  const patterns = Array.from({ length: 60 }, (_, n) => `/${n}/${'a'.repeat(1000)}`);
+  cache.add(stored('other', 2, []), 0);
+  for (let n = 0; n < 100; n++) cache.add(stored(`hash${n}`, 1, [], { patterns }), 0);
+  expect(['other', 'hash99'].map((hash) => cache.get(hash)?.identityAt(0).name)).toEqual(['user2', 'user1']);
+  expect(cache.bytes).toBeLessThan(32 * MIB);
+});
+
+test.each([1, 2, 3])('a change to a user drops all that is left of %i credentials', (count) => {
+  const cache = new CredentialCache();
+  for (let n = 0; n < count; n++) cache.add(stored(`hash${n}`, 1, []), 0);
+  cache.add(stored('hash0', 1, []), 0);
+  cache.add(stored('ended', 1, []), 0);
+  cache.add(stored('other', 2, []), 0);
+  cache.forget([{ kind: 'credential', key: 'ended' }]);
+  cache.forget([{ kind: 'user', key: '1' }]);
+  expect([cache.size, cache.get('other').userId]).toEqual([1, 2]);
+});
