@@ -1,5 +1,5 @@
 import { type ClientHttp2Session, connect } from 'node:http2';
-import { decoder, encoder } from '../../src/server/grpc/messages.ts';
+import { decoder, encoder } from '../../src/check/grpc/messages.ts';
 import type { Program } from '../cores.ts';
 import { quantile } from '../report.ts';
 import type { Question } from '../workloads.ts';

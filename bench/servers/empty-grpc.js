@@ -1,5 +1,5 @@
 import { Server, ServerCredentials } from '@grpc/grpc-js';
-import { decoder, encoder } from '../../dist/server/grpc/messages.js';
+import { decoder, encoder } from '../../dist/check/grpc/messages.js';
 
 const server = new Server({ 'grpc.enable_channelz': 0 });
 server.register(

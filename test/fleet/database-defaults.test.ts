@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { serveAdministered, tomorrow } from '../server/admin/admin-client.ts';
+import { serveAdministered, tomorrow } from '../admin/admin-client.ts';
 import { describeWithPrograms } from '../support/needs.ts';
 import { POSTGRES, runSql } from '../support/postgres.ts';
 import { waitFor } from '../support/programs.ts';

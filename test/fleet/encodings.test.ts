@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { serveAdministered } from '../server/admin/admin-client.ts';
+import { serveAdministered } from '../admin/admin-client.ts';
 import { runAntgate, scratchFile } from '../support/antgate.ts';
 import { DATABASE_EXAMPLE } from '../support/database-example.ts';
 import { describeWithPrograms } from '../support/needs.ts';

@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { ADMIN_PASSWORD, clientAs, serveAdministered, tomorrow } from '../server/admin/admin-client.ts';
+import { ADMIN_PASSWORD, clientAs, serveAdministered, tomorrow } from '../admin/admin-client.ts';
 import { runAntgate } from '../support/antgate.ts';
 import { describeWithPrograms } from '../support/needs.ts';
 import { POSTGRES, postgresProgram, runSql, startPostgres } from '../support/postgres.ts';

@@ -1,8 +1,8 @@
+import type { RulePage } from '../../admin/rules/schemas.ts';
 import { type Finding, SEVERITIES, type Severity } from '../../analysis/lint/finding.ts';
 import { type LintReport, lintPolicy } from '../../analysis/lint.ts';
 import { outlineOfPlugin } from '../../analysis/plugin-outline.ts';
 import type { PolicyFile } from '../../policy/file/read-policy-file.ts';
-import type { RulePage } from '../../server/admin/schemas/rules.ts';
 import { readPolicyArgument } from '../read-policy-argument.ts';
 import { serverOf, type TargetOptions } from '../target-options.ts';
 import { paint, print, printable, printJson } from '../terminal.ts';

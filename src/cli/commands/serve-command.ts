@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { DECISION_LOG_CHOICES } from '../../server/observe/decision-log.ts';
+import { DECISION_LOG_CHOICES } from '../../observe/decision-log.ts';
 import { addDatabaseOptions, type DatabaseOptions } from '../database-options.ts';
 import {
   commaList,

@@ -1,6 +1,6 @@
+import type { ErrorAnswer } from '../../admin/api/schemas.ts';
 import { AntgateError } from '../../base/errors.ts';
 import { PolicyFileError } from '../../policy/file/policy-file-error.ts';
-import type { ErrorAnswer } from '../../server/admin/schemas/common.ts';
 import type { PolicyUpload } from '../read-policy-argument.ts';
 
 export interface Outgoing {

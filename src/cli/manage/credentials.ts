@@ -1,7 +1,7 @@
+import type { Removed } from '../../admin/api/schemas.ts';
+import type { ApiToken, CreatedToken, NewToken, Session } from '../../admin/credentials/schemas.ts';
+import type { Throttle } from '../../admin/users/schemas.ts';
 import { AntgateError } from '../../base/errors.ts';
-import type { Removed } from '../../server/admin/schemas/common.ts';
-import type { ApiToken, CreatedToken, NewToken, Session } from '../../server/admin/schemas/credentials.ts';
-import type { Throttle } from '../../server/admin/schemas/users.ts';
 import { counted } from '../analysis/report.ts';
 import { printable, tell } from '../terminal.ts';
 import { type Listing, type ListOptions, listPage } from './list-page.ts';

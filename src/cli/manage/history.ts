@@ -1,5 +1,5 @@
-import type { Entity, HistoryEntry, Pruning, RevisionSummary } from '../../server/admin/schemas/history.ts';
-import type { WriteReport } from '../../server/admin/schemas/transfer.ts';
+import type { Entity, HistoryEntry, Pruning, RevisionSummary } from '../../admin/history/schemas.ts';
+import type { WriteReport } from '../../admin/transfer/schemas.ts';
 import { formatWriteReport } from '../transfer/format-write-report.ts';
 import { type Listing, type ListOptions, listPage } from './list-page.ts';
 import { type EditOptions, previewEdit } from './preview-edit.ts';

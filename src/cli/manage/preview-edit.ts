@@ -1,4 +1,4 @@
-import type { PendingEdit, Preview } from '../../server/admin/schemas/analysis.ts';
+import type { PendingEdit, Preview } from '../../admin/analysis/schemas.ts';
 import { listChanges } from '../analysis/format-changes.ts';
 import type { AdminClient } from './admin-client.ts';
 import type { ManageOptions, Outcome } from './run-managing.ts';

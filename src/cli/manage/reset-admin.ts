@@ -1,6 +1,6 @@
+import { FIRST_ADMINISTRATOR, randomPassword, resetAdministrator } from '../../admin/users/first-administrator.ts';
+import { MIN_PASSWORD_LENGTH } from '../../admin/users/schemas.ts';
 import { AntgateError } from '../../base/errors.ts';
-import { FIRST_ADMINISTRATOR, randomPassword, resetAdministrator } from '../../identity/first-administrator.ts';
-import { MIN_PASSWORD_LENGTH } from '../../server/admin/schemas/users.ts';
 import { commandActor, type DatabaseOptions, withExistingDatabase } from '../database-options.ts';
 import { secretFromEnvironment } from '../options.ts';
 import { print, printJson, tell } from '../terminal.ts';

@@ -1,6 +1,6 @@
+import type { RevisionAnswer } from '../../admin/api/schemas.ts';
+import type { Rule, RuleAnswer, RuleInput } from '../../admin/rules/schemas.ts';
 import { AntgateError, describeProblems } from '../../base/errors.ts';
-import type { RevisionAnswer } from '../../server/admin/schemas/common.ts';
-import type { Rule, RuleAnswer, RuleInput } from '../../server/admin/schemas/rules.ts';
 import { printable, tell } from '../terminal.ts';
 import type { AdminClient } from './admin-client.ts';
 import { type Listing, type ListOptions, listPage } from './list-page.ts';

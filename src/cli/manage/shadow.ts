@@ -1,8 +1,8 @@
+import type { Removed } from '../../admin/api/schemas.ts';
+import type { Candidate, Disagreement, ShadowAnswer } from '../../admin/shadow/schemas.ts';
+import type { WriteReport } from '../../admin/transfer/schemas.ts';
 import type { Effect } from '../../analysis/diff/change.ts';
 import { AntgateError } from '../../base/errors.ts';
-import type { Removed } from '../../server/admin/schemas/common.ts';
-import type { Candidate, Disagreement, ShadowAnswer } from '../../server/admin/schemas/shadow.ts';
-import type { WriteReport } from '../../server/admin/schemas/transfer.ts';
 import { counted, exitOnEffects } from '../analysis/report.ts';
 import { readPolicyUpload } from '../read-policy-argument.ts';
 import { printable } from '../terminal.ts';

@@ -1,6 +1,6 @@
+import type { Removed } from '../../admin/api/schemas.ts';
+import type { User, UserPage, UserPatch } from '../../admin/users/schemas.ts';
 import { AntgateError } from '../../base/errors.ts';
-import type { Removed } from '../../server/admin/schemas/common.ts';
-import type { User, UserPage, UserPatch } from '../../server/admin/schemas/users.ts';
 import { printable } from '../terminal.ts';
 import type { AdminClient } from './admin-client.ts';
 import { type Listing, type ListOptions, listPage } from './list-page.ts';

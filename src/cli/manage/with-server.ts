@@ -64,7 +64,7 @@ function clientOf(base: URL, route: string, token?: string): AdminClient {
 }
 
 async function signIn(base: URL, adminUser: string | undefined): Promise<string> {
-  const username = adminUser || (await import('../../identity/first-administrator.ts')).FIRST_ADMINISTRATOR;
+  const username = adminUser || (await import('../../admin/users/first-administrator.ts')).FIRST_ADMINISTRATOR;
   const stored = secretFromEnvironment('ANTGATE_ADMIN_PASSWORD');
   if (stored === undefined && !process.stdin.isTTY) {
     throw new AntgateError(

@@ -1,6 +1,6 @@
 import type { AddressInfo } from 'node:net';
 import { AntgateError, messageOf } from '../../base/errors.ts';
-import type { GrpcServer } from '../../server/grpc/grpc-server.ts';
+import type { GrpcServer } from '../../check/grpc/grpc-server.ts';
 import type { ServeOptions } from '../commands/serve-command.ts';
 import type { Replica } from './assemble.ts';
 
@@ -18,7 +18,7 @@ export async function listen(
   const name = host.includes(':') ? `[${host}]` : host;
   let grpc: GrpcServer | undefined;
   if (grpcPort !== undefined) {
-    const { startGrpcServer } = await import('../../server/grpc/grpc-server.ts');
+    const { startGrpcServer } = await import('../../check/grpc/grpc-server.ts');
     grpc = await startGrpcServer(`${name}:${grpcPort}`, answers, readiness).catch(
       refuse(`${name}:${grpcPort}`, '--grpc-port'),
     );

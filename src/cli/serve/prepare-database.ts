@@ -1,5 +1,5 @@
 import type { Logger } from 'pino';
-import { ensureAdministrator, FIRST_ADMINISTRATOR, randomPassword } from '../../identity/first-administrator.ts';
+import { ensureAdministrator, FIRST_ADMINISTRATOR, randomPassword } from '../../admin/users/first-administrator.ts';
 import { ADMIN_AUTHORITY } from '../../policy/names.ts';
 import { migrate } from '../../store/migrate.ts';
 import type { Queries } from '../../store/schema.ts';

@@ -2,8 +2,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import { messageOf } from '../../base/errors.ts';
 import { SerialJob } from '../../base/serial-job.ts';
-import { LogSink } from '../../server/observe/log-sink.ts';
-import { createLogger } from '../../server/observe/logger.ts';
+import { LogSink } from '../../log/log-sink.ts';
+import { createLogger } from '../../log/logger.ts';
 import { type Database, isUnavailable } from '../../store/database.ts';
 import { openDatabase } from '../../store/open-database.ts';
 import type { ServeOptions } from '../commands/serve-command.ts';
@@ -26,9 +26,7 @@ const LAST_WORDS_MS = 250;
 export async function serve(options: ServeOptions): Promise<void> {
   const onHangUp = holdHangUps();
   const configuration = await configure(options);
-  const format = process.stdout.isTTY
-    ? (await import('../../server/observe/readable-line.ts')).readableLine
-    : undefined;
+  const format = process.stdout.isTTY ? (await import('../../log/readable-line.ts')).readableLine : undefined;
   const sink = new LogSink(process.stdout, format);
   const log = createLogger(sink, options.logLevel);
   // A plugin's stray promise is no reason to stop guarding.

@@ -1,4 +1,4 @@
-import type { WriteReport } from '../../server/admin/schemas/transfer.ts';
+import type { WriteReport } from '../../admin/transfer/schemas.ts';
 import { paint, printable } from '../terminal.ts';
 
 const LINES_PER_KIND = 20;

@@ -1,7 +1,7 @@
+import type { RulePage } from '../../admin/rules/schemas.ts';
 import type { Problem } from '../../base/errors.ts';
 import { writePolicyFile } from '../../policy/file/write-policy-file.ts';
 import { RuleCompiler } from '../../policy/rule.ts';
-import type { RulePage } from '../../server/admin/schemas/rules.ts';
 import { exportPolicy } from '../../store/export-policy.ts';
 import { withExistingDatabase } from '../database-options.ts';
 import { type AdminClient, notAntgate } from '../manage/admin-client.ts';

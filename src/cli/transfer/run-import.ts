@@ -1,4 +1,5 @@
 import { writeFileSync } from 'node:fs';
+import type { ImportReport } from '../../admin/transfer/schemas.ts';
 import { ruleWarnings } from '../../analysis/lint/written-mistakes.ts';
 import { AntgateError, fileFaultOf } from '../../base/errors.ts';
 import type { Notes } from '../../migration/notes.ts';
@@ -8,7 +9,6 @@ import type { PolicyFile } from '../../policy/file/read-policy-file.ts';
 import { writePolicyFile } from '../../policy/file/write-policy-file.ts';
 import type { Beans } from '../../policy/plugin.ts';
 import type { Settings } from '../../policy/source.ts';
-import type { ImportReport } from '../../server/admin/schemas/transfer.ts';
 import { FailedTestsError, importPolicy } from '../../store/import/import-policy.ts';
 import { passwordWarnings } from '../../store/import/password-warnings.ts';
 import { commandActor, withDatabase } from '../database-options.ts';

@@ -1,4 +1,4 @@
-import type { ErrorAnswer, Problem } from '../../server/admin/schemas/common.ts';
+import type { ErrorAnswer, Problem } from '../../admin/api/schemas.ts';
 import { type Query, queryString } from '../frame/route.ts';
 import { Store } from '../frame/store.ts';
 import { common } from '../ui/text.ts';

@@ -1,4 +1,4 @@
-import type { RolePage } from '../../server/admin/schemas/policy.ts';
+import type { RolePage } from '../../admin/roles/schemas.ts';
 import { get } from './request.ts';
 import { useLive } from './use-loaded.ts';
 import type { Page } from './use-paged.ts';

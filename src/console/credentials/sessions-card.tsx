@@ -1,6 +1,6 @@
 import { MonitorSmartphone } from 'lucide';
 import type { VNode } from 'preact';
-import type { Session, SessionPage } from '../../server/admin/schemas/credentials.ts';
+import type { Session, SessionPage } from '../../admin/credentials/schemas.ts';
 import { write } from '../api/request.ts';
 import { usePaged } from '../api/use-paged.ts';
 import { terms } from '../parts/text.ts';

@@ -1,7 +1,7 @@
 import { Check, Copy } from 'lucide';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { CreatedToken, NewToken, TokenScope } from '../../server/admin/schemas/credentials.ts';
+import type { CreatedToken, NewToken, TokenScope } from '../../admin/credentials/schemas.ts';
 import { write } from '../api/request.ts';
 import { MethodsField } from '../parts/methods-field.tsx';
 import { terms } from '../parts/text.ts';

@@ -1,6 +1,6 @@
 import { KeyRound, Plus } from 'lucide';
 import type { VNode } from 'preact';
-import type { ApiToken, TokenPage } from '../../server/admin/schemas/credentials.ts';
+import type { ApiToken, TokenPage } from '../../admin/credentials/schemas.ts';
 import { write } from '../api/request.ts';
 import { usePaged } from '../api/use-paged.ts';
 import { Pattern } from '../parts/rule-parts.tsx';

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { Finding } from '../../server/admin/schemas/analysis.ts';
+import type { Finding } from '../../admin/analysis/schemas.ts';
 import { sentence } from '../ui/states.tsx';
 import { Notice } from '../ui/surfaces.tsx';
 import { RuleLink } from './rule-parts.tsx';

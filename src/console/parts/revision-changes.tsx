@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { RevisionSummary } from '../../server/admin/schemas/history.ts';
+import type { RevisionSummary } from '../../admin/history/schemas.ts';
 import { formatNumber } from '../frame/translate.ts';
 import { Badge } from '../ui/surfaces.tsx';
 import { edits, entities } from './text.ts';

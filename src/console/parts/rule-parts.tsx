@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { RuleInput } from '../../server/admin/schemas/rules.ts';
+import type { RuleInput } from '../../admin/rules/schemas.ts';
 import { linkTo } from '../frame/route.ts';
 import { Badge } from '../ui/surfaces.tsx';
 import { strategies, terms } from './text.ts';

@@ -1,6 +1,6 @@
 import { Workflow } from 'lucide';
 import type { VNode } from 'preact';
-import type { Scenario } from '../../server/admin/schemas/decisions.ts';
+import type { Scenario } from '../../admin/decisions/schemas.ts';
 import { linkTo } from '../frame/route.ts';
 import { Button } from '../ui/button.tsx';
 import { terms } from './text.ts';

@@ -1,6 +1,6 @@
 import { Minus, Plus } from 'lucide';
 import type { VNode } from 'preact';
-import type { Change } from '../../server/admin/schemas/analysis.ts';
+import type { Change } from '../../admin/analysis/schemas.ts';
 import { RequestLine } from '../parts/scenario.tsx';
 import { terms } from '../parts/text.ts';
 import { Some } from '../ui/some.tsx';

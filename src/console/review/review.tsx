@@ -1,8 +1,8 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Finding, PendingEdit, Preview } from '../../server/admin/schemas/analysis.ts';
-import type { RevisionPage } from '../../server/admin/schemas/history.ts';
-import type { ImportQuery } from '../../server/admin/schemas/transfer.ts';
+import type { Finding, PendingEdit, Preview } from '../../admin/analysis/schemas.ts';
+import type { RevisionPage } from '../../admin/history/schemas.ts';
+import type { ImportQuery } from '../../admin/transfer/schemas.ts';
 import { ApiError, ask, get } from '../api/request.ts';
 import { type Loaded, useLoaded } from '../api/use-loaded.ts';
 import { FindingNotice } from '../parts/finding.tsx';

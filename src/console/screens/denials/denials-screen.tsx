@@ -1,7 +1,7 @@
 import { Pause, Play, ShieldCheck } from 'lucide';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Denial, DenialPage } from '../../../server/admin/schemas/decisions.ts';
+import type { Denial, DenialPage } from '../../../admin/decisions/schemas.ts';
 import { usePaged } from '../../api/use-paged.ts';
 import { titles } from '../../frame/text.ts';
 import { translated } from '../../frame/translate.ts';

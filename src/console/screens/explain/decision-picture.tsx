@@ -1,6 +1,6 @@
 import { Check, Minus, ShieldCheck, ShieldX, UserRound, X } from 'lucide';
 import type { ComponentChildren, VNode } from 'preact';
-import type { Explanation, Scenario, Vote } from '../../../server/admin/schemas/decisions.ts';
+import type { Explanation, Scenario, Vote } from '../../../admin/decisions/schemas.ts';
 import { linkTo } from '../../frame/route.ts';
 import { Authorities, RuleLink, RuleRequirement, RuleTarget } from '../../parts/rule-parts.tsx';
 import { RequestLine } from '../../parts/scenario.tsx';

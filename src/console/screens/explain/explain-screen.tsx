@@ -2,7 +2,7 @@ import './explain.css';
 import { Workflow } from 'lucide';
 import type { VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
-import type { Explanation, Scenario } from '../../../server/admin/schemas/decisions.ts';
+import type { Explanation, Scenario } from '../../../admin/decisions/schemas.ts';
 import { ask } from '../../api/request.ts';
 import { useLive } from '../../api/use-loaded.ts';
 import { linkTo } from '../../frame/route.ts';

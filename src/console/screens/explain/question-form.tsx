@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Scenario } from '../../../server/admin/schemas/decisions.ts';
-import type { UserPage } from '../../../server/admin/schemas/users.ts';
+import type { Scenario } from '../../../admin/decisions/schemas.ts';
+import type { UserPage } from '../../../admin/users/schemas.ts';
 import { get } from '../../api/request.ts';
 import { useAction } from '../../api/use-action.ts';
 import { TYPING, useLoaded } from '../../api/use-loaded.ts';

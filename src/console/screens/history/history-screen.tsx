@@ -1,12 +1,7 @@
 import './history.css';
 import { History, RotateCcw } from 'lucide';
 import type { VNode } from 'preact';
-import type {
-  HistoryEntry,
-  HistoryPage,
-  RevisionPage,
-  RevisionSummary,
-} from '../../../server/admin/schemas/history.ts';
+import type { HistoryEntry, HistoryPage, RevisionPage, RevisionSummary } from '../../../admin/history/schemas.ts';
 import { write } from '../../api/request.ts';
 import { usePaged } from '../../api/use-paged.ts';
 import { goTo, linkTo } from '../../frame/route.ts';

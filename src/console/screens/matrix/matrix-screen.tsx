@@ -2,7 +2,7 @@ import './matrix.css';
 import { Check, CircleHelp, Grid3x3, Minus } from 'lucide';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Cell, Matrix } from '../../../server/admin/schemas/decisions.ts';
+import type { Cell, Matrix } from '../../../admin/decisions/schemas.ts';
 import { usePaged } from '../../api/use-paged.ts';
 import { useRoleNames } from '../../api/whole-lists.ts';
 import { linkTo } from '../../frame/route.ts';

@@ -1,7 +1,7 @@
 import { Network, Plus, X } from 'lucide';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { HierarchyAnswer, Inheritance } from '../../../server/admin/schemas/policy.ts';
+import type { HierarchyAnswer, Inheritance } from '../../../admin/roles/schemas.ts';
 import { get, write } from '../../api/request.ts';
 import { useLive } from '../../api/use-loaded.ts';
 import { useRoleNames } from '../../api/whole-lists.ts';

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { Inheritance } from '../../../server/admin/schemas/policy.ts';
+import type { Inheritance } from '../../../admin/roles/schemas.ts';
 import { useLoaded } from '../../api/use-loaded.ts';
 import { Await } from '../../ui/states.tsx';
 

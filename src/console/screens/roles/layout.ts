@@ -1,5 +1,5 @@
 import { graphlib, layout } from '@dagrejs/dagre';
-import type { Inheritance } from '../../../server/admin/schemas/policy.ts';
+import type { Inheritance } from '../../../admin/roles/schemas.ts';
 
 export interface Drawing {
   readonly width: number;

@@ -2,7 +2,7 @@ import './roles.css';
 import { Network, Pencil, Plus, Trash2 } from 'lucide';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Role, RolePage } from '../../../server/admin/schemas/policy.ts';
+import type { Role, RolePage } from '../../../admin/roles/schemas.ts';
 import { write } from '../../api/request.ts';
 import { usePaged } from '../../api/use-paged.ts';
 import { linkTo } from '../../frame/route.ts';

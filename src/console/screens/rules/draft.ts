@@ -1,4 +1,4 @@
-import type { Rule, RuleInput } from '../../../server/admin/schemas/rules.ts';
+import type { Rule, RuleInput } from '../../../admin/rules/schemas.ts';
 import { Store } from '../../frame/store.ts';
 
 /** A rule as its form holds it: an empty field is one that is not set. */

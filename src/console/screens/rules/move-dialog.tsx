@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Rule } from '../../../server/admin/schemas/rules.ts';
+import type { Rule } from '../../../admin/rules/schemas.ts';
 import { RuleTarget } from '../../parts/rule-parts.tsx';
 import { terms } from '../../parts/text.ts';
 import { Dialog } from '../../ui/dialog.tsx';

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useEffect, useRef } from 'preact/hooks';
-import type { RuleValidation } from '../../../server/admin/schemas/rules.ts';
+import type { RuleValidation } from '../../../admin/rules/schemas.ts';
 import { ApiError, ask, isWithinField } from '../../api/request.ts';
 import { useAction } from '../../api/use-action.ts';
 import { TYPING, useLoaded } from '../../api/use-loaded.ts';

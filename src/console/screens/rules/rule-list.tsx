@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
-import type { Finding } from '../../../server/admin/schemas/analysis.ts';
-import type { Rule } from '../../../server/admin/schemas/rules.ts';
+import type { Finding } from '../../../admin/analysis/schemas.ts';
+import type { Rule } from '../../../admin/rules/schemas.ts';
 import { RuleTarget } from '../../parts/rule-parts.tsx';
 import { Badge } from '../../ui/surfaces.tsx';
 import { useVirtualRows } from '../../ui/use-virtual-rows.ts';

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
-import type { Finding } from '../../../server/admin/schemas/analysis.ts';
-import type { Rule, RuleAnswer, RuleInput } from '../../../server/admin/schemas/rules.ts';
+import type { Finding } from '../../../admin/analysis/schemas.ts';
+import type { Rule, RuleAnswer, RuleInput } from '../../../admin/rules/schemas.ts';
 import { get, write } from '../../api/request.ts';
 import { BeforeAfter } from '../../parts/before-after.tsx';
 import { RuleRequirement, RuleTarget } from '../../parts/rule-parts.tsx';

@@ -1,7 +1,7 @@
 import { ArrowUpDown, GripVertical, Pencil, Plus, Trash2 } from 'lucide';
 import type { VNode } from 'preact';
-import type { Finding } from '../../../server/admin/schemas/analysis.ts';
-import type { Rule } from '../../../server/admin/schemas/rules.ts';
+import type { Finding } from '../../../admin/analysis/schemas.ts';
+import type { Rule } from '../../../admin/rules/schemas.ts';
 import { FindingNotice } from '../../parts/finding.tsx';
 import { RuleRequirement, RuleTarget } from '../../parts/rule-parts.tsx';
 import { Button } from '../../ui/button.tsx';

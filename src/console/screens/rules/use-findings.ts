@@ -1,6 +1,6 @@
 import { useMemo } from 'preact/hooks';
-import type { Finding, LintAnswer } from '../../../server/admin/schemas/analysis.ts';
-import type { RulePage } from '../../../server/admin/schemas/rules.ts';
+import type { Finding, LintAnswer } from '../../../admin/analysis/schemas.ts';
+import type { RulePage } from '../../../admin/rules/schemas.ts';
 import { get } from '../../api/request.ts';
 import { type Loaded, useLoaded } from '../../api/use-loaded.ts';
 

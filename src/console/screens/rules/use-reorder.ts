@@ -1,5 +1,5 @@
 import { useEffect, useRef, useState } from 'preact/hooks';
-import type { Rule } from '../../../server/admin/schemas/rules.ts';
+import type { Rule } from '../../../admin/rules/schemas.ts';
 
 /** A rule that has been picked up, and the index of the row whose place it would take. */
 export interface Carry {

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
+import type { Settings, SettingsAnswer, SettingsPatch } from '../../../admin/roles/schemas.ts';
 import { PATH_RELAXATIONS, UNMATCHED_CHOICES } from '../../../policy/source.ts';
-import type { Settings, SettingsAnswer, SettingsPatch } from '../../../server/admin/schemas/policy.ts';
 import { get, write } from '../../api/request.ts';
 import { useLive } from '../../api/use-loaded.ts';
 import { titles } from '../../frame/text.ts';

@@ -1,6 +1,6 @@
 import { CircleCheck, Hourglass } from 'lucide';
 import type { VNode } from 'preact';
-import type { Disagreement } from '../../../server/admin/schemas/shadow.ts';
+import type { Disagreement } from '../../../admin/shadow/schemas.ts';
 import { formatNumber } from '../../frame/translate.ts';
 import { callerName, ExplainButton, RequestLine } from '../../parts/scenario.tsx';
 import { reasons, terms } from '../../parts/text.ts';

@@ -2,7 +2,7 @@ import './shadow.css';
 import { Rocket } from 'lucide';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Candidate, ShadowAnswer } from '../../../server/admin/schemas/shadow.ts';
+import type { Candidate, ShadowAnswer } from '../../../admin/shadow/schemas.ts';
 import { get, write } from '../../api/request.ts';
 import { useAction } from '../../api/use-action.ts';
 import { useLive } from '../../api/use-loaded.ts';

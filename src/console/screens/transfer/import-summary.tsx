@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { ImportReport } from '../../../server/admin/schemas/transfer.ts';
+import type { ImportReport } from '../../../admin/transfer/schemas.ts';
 import { formatNumber } from '../../frame/translate.ts';
 import { EditBadge } from '../../parts/revision-changes.tsx';
 import { type edits, entities } from '../../parts/text.ts';

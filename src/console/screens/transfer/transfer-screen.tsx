@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { ImportQuery, ImportReport } from '../../../server/admin/schemas/transfer.ts';
+import type { ImportQuery, ImportReport } from '../../../admin/transfer/schemas.ts';
 import { ask, write } from '../../api/request.ts';
 import { titles } from '../../frame/text.ts';
 import { DownloadButton, PolicyFileInput } from '../../parts/policy-file.tsx';

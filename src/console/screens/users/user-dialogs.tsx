@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { NewUser, User } from '../../../server/admin/schemas/users.ts';
+import type { NewUser, User } from '../../../admin/users/schemas.ts';
 import { get, write } from '../../api/request.ts';
 import { useRoleNames } from '../../api/whole-lists.ts';
 import { goTo } from '../../frame/route.ts';

@@ -1,6 +1,6 @@
 import { ArrowLeft, Workflow } from 'lucide';
 import type { VNode } from 'preact';
-import type { User, UserPatch } from '../../../server/admin/schemas/users.ts';
+import type { User, UserPatch } from '../../../admin/users/schemas.ts';
 import { get, write } from '../../api/request.ts';
 import { useLive } from '../../api/use-loaded.ts';
 import { SessionsCard } from '../../credentials/sessions-card.tsx';

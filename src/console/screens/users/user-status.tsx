@@ -1,6 +1,6 @@
 import { Bot } from 'lucide';
 import type { VNode } from 'preact';
-import type { User } from '../../../server/admin/schemas/users.ts';
+import type { User } from '../../../admin/users/schemas.ts';
 import { Badge } from '../../ui/surfaces.tsx';
 import { text } from './text.ts';
 

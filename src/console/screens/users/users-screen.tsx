@@ -1,7 +1,7 @@
 import { Plus, Users } from 'lucide';
 import type { VNode } from 'preact';
-import type { LintAnswer } from '../../../server/admin/schemas/analysis.ts';
-import type { UserPage } from '../../../server/admin/schemas/users.ts';
+import type { LintAnswer } from '../../../admin/analysis/schemas.ts';
+import type { UserPage } from '../../../admin/users/schemas.ts';
 import { get } from '../../api/request.ts';
 import { useLoaded } from '../../api/use-loaded.ts';
 import { usePaged } from '../../api/use-paged.ts';

@@ -1,0 +1,68 @@
+import Type, { type Static } from 'typebox';
+import { Choice, Flag, Id, Input, List, Nullable, OptionalText, Position, Revision } from '../api/schemas.ts';
+import { Scenario } from '../decisions/schemas.ts';
+import { Inheritance, SettingsPatch } from '../roles/schemas.ts';
+import { NewRule, RuleInput, RuleReference } from '../rules/schemas.ts';
+import { IMPORT_FLAGS } from '../transfer/schemas.ts';
+
+export const Finding = Type.Object({
+  code: Type.String(),
+  severity: Choice(['error', 'warning', 'info']),
+  /** The rule's, when the finding is about a rule. */
+  position: Type.Optional(Position),
+  id: Type.Optional(Id),
+  user: OptionalText,
+  message: Type.String(),
+  fix: Type.String(),
+  related: Type.Optional(List(RuleReference)),
+  example: Type.Optional(Scenario),
+});
+export type Finding = Static<typeof Finding>;
+
+export const LintAnswer = Type.Object({ revision: Revision, findings: List(Finding) });
+export type LintAnswer = Static<typeof LintAnswer>;
+
+export const Effect = Choice(['gains', 'loses']);
+
+export const Change = Type.Object({
+  effect: Effect,
+  certain: Type.Boolean(),
+  example: Scenario,
+  kind: Choice(['access', 'run-as', 'admin', 'undecided']),
+  who: Type.String(),
+  users: Type.Integer(),
+  oldRule: Nullable(RuleReference),
+  newRule: Nullable(RuleReference),
+  unmatched: Flag('True when no rule of the new policy matches'),
+  cause: Type.String(),
+  doubt: OptionalText,
+  message: Type.String(),
+});
+export type Change = Static<typeof Change>;
+
+/** An edit that is not saved yet: exactly one of these. A rule that is added has the id 0. */
+export const PendingEdit = Input({
+  addRule: Type.Optional(NewRule),
+  changeRule: Type.Optional(Input({ id: Id, rule: RuleInput })),
+  moveRule: Type.Optional(Input({ id: Id, position: Position })),
+  deleteRule: Type.Optional(Input({ id: Id })),
+  settings: Type.Optional(SettingsPatch),
+  hierarchy: Type.Optional(List(Inheritance)),
+  userRoles: Type.Optional(Input({ id: Id, roles: List(Type.String()) })),
+  rollback: Type.Optional(Input({ to: Revision })),
+  promote: Type.Optional(Input({})),
+});
+export type PendingEdit = Static<typeof PendingEdit>;
+
+export const PreviewQuery = Input({ lint: Flag('Also lints the policy as it would be') });
+export type PreviewQuery = Static<typeof PreviewQuery>;
+
+export const DiffQuery = Input({ ...PreviewQuery.properties, ...IMPORT_FLAGS });
+
+export const Preview = Type.Object({
+  /** The one compared with. Save with it, so that what was reviewed is what happens. */
+  revision: Revision,
+  changes: List(Change),
+  findings: Type.Optional(List(Finding)),
+});
+export type Preview = Static<typeof Preview>;

@@ -1,0 +1,89 @@
+import type { FastifyRequest } from 'fastify';
+import { AntgateError } from '../../base/errors.ts';
+import { parseTarget } from '../../decision/target.ts';
+import { outsideScope, type TokenScope } from '../../decision/token-scope.ts';
+import { HttpError } from '../../http/http-error.ts';
+import { presentedBy, refuseCrossSite, visitorOf } from '../../http/visitor.ts';
+import { normalizeHost } from '../../policy/host.ts';
+import { ADMIN_AUTHORITY } from '../../policy/names.ts';
+import type { Pattern } from '../../policy/pattern/pattern.ts';
+import { readStanding } from '../../store/administrators.ts';
+import { type Author, takeTurnToCommit } from '../../store/transaction.ts';
+import type { AdminParts, Operator } from './backend.ts';
+
+type Part = 'account' | 'admin';
+
+/** Throws unless the caller may use this part of the API. No rule is asked, so none can lock administrators out. */
+export async function admit(request: FastifyRequest, part: Part, parts: AdminParts): Promise<Operator> {
+  const { gate, proxies, site } = parts;
+  const visitor = visitorOf(request, proxies);
+  if (request.method !== 'GET' && request.method !== 'HEAD') refuseCrossSite(request, visitor);
+  const caller = await gate.identify(presentedBy(request));
+  if (caller.name === null) throw new HttpError(401, 'unauthenticated', caller.refusedCredential ?? 'sign in first');
+  if (caller.level !== 'full') throw new HttpError(401, 'unauthenticated', 'you are only remembered; sign in again');
+  if (caller.scope) refuseOutsideScope(caller.scope, request, visitor.host, `${site.prefix}/api`);
+
+  if (part === 'account') {
+    if (!caller.credential) throw new HttpError(403, 'no_account', 'a caller from a JWT has no account here');
+  } else if (!gate.policy().hierarchy.reach(caller.authorities, caller.neverInherits).set.has(ADMIN_AUTHORITY)) {
+    throw notAdministrator();
+  }
+  const { name, credential } = caller;
+  // A JWT can only expire, or lose its key, and neither is in the database.
+  const confirm = credential
+    ? confirmInDatabase(credential.id, part, parts)
+    : async () => void (await admit(request, part, parts));
+  return { actor: { name, confirm }, credential };
+}
+
+/** A write may wait or run for minutes, and counts only if its author still stands when it commits. */
+function confirmInDatabase(credentialId: string, part: Part, { database, clock }: AdminParts): Author['confirm'] {
+  return async (trx, moment) => {
+    if (moment === 'commit') {
+      if (database.takesTurns) return;
+      await takeTurnToCommit(trx);
+    }
+    // The last look is from outside the transaction, which may itself have unlocked or demoted its author.
+    const standing = await readStanding(moment === 'begin' ? trx : database.lookups, credentialId, clock());
+    if (standing === 'shut_out') {
+      throw new AntgateError('unauthenticated', 'your access ended before the write was made; sign in again');
+    }
+    if (part === 'admin' && standing !== 'administrator') throw notAdministrator();
+  };
+}
+
+function notAdministrator(): AntgateError {
+  return new AntgateError('forbidden', `this needs the authority ${ADMIN_AUTHORITY}`);
+}
+
+/** Otherwise a token could outlive its own expiry or revocation, and leave its scope. */
+export function refuseToken({ credential }: Operator, action: string): void {
+  if (credential?.kind === 'token')
+    throw new AntgateError('token_not_allowed', `an API token cannot ${action}; sign in`);
+}
+
+/** Only patterns that spell out the API's path count: `/**` on an app's host was not meant to reach it. */
+function refuseOutsideScope(
+  scope: TokenScope,
+  { method, url }: FastifyRequest,
+  host: string | null,
+  root: string,
+): void {
+  if (scope.excess) throw new HttpError(403, 'token_scope', `the token's scope ${scope.excess}`);
+  const patterns = scope.patterns?.filter((pattern) => beginsWith(pattern, root)) ?? [];
+  const target = parseTarget(url, []);
+  const outside =
+    'refused' in target
+      ? 'path'
+      : outsideScope({ ...scope, patterns }, method, host === null ? null : normalizeHost(host), target.readings);
+  if (outside === null) return;
+  const hint = outside === 'path' ? `, which needs a pattern that begins with ${root}/` : '';
+  throw new HttpError(403, 'token_scope', `the ${outside} is outside the token's scope${hint}`);
+}
+
+function beginsWith({ segments }: Pattern, path: string): boolean {
+  return path
+    .split('/')
+    .slice(1)
+    .every((text, index) => segments[index]?.kind === 'literal' && segments[index].text === text);
+}

@@ -1,0 +1,47 @@
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import type { Rule as CompiledRule } from '../../policy/rule.ts';
+import type { Page, Paging } from '../../store/paging.ts';
+import type { Queries } from '../../store/schema.ts';
+import type { Rule } from '../rules/schemas.ts';
+import type { Backend } from './backend.ts';
+import { editPolicy } from './edit-policy.ts';
+
+/** `editPolicy` for a request, which may name the revision that it saw. */
+export function editFor<Result extends object>(
+  backend: Backend,
+  request: FastifyRequest & { query: { revision?: number } },
+  write: (trx: Queries) => Promise<Result>,
+): Promise<Result & { revision: number }> {
+  const editor = { actor: backend.operatorOf(request).actor, revision: request.query.revision };
+  return editPolicy(backend.database.policyEdits, editor, write);
+}
+
+export function describeRule({ id, position, source, problems }: CompiledRule): Rule {
+  return { id, position, ...source, problems };
+}
+
+/** Pages and searches a list that is in memory. */
+export function pageOfList<Item>(
+  list: readonly Item[],
+  { offset = 0, limit = list.length, search }: Paging,
+  textsOf: (item: Item) => readonly (string | undefined)[],
+): Page<Item> {
+  const wanted = search?.toLowerCase();
+  const found = wanted
+    ? list.filter((item) => textsOf(item).some((text) => text?.toLowerCase().includes(wanted)))
+    : list;
+  return { items: found.slice(offset, offset + limit), total: found.length };
+}
+
+/** A job's result is text already. */
+export async function sendText(reply: FastifyReply, body: Promise<string>, format = 'json'): Promise<void> {
+  const text = await body;
+  await reply.type(`application/${format}; charset=utf-8`).send(text);
+}
+
+/** For a job that only reads, and is of no use once its client has gone. */
+export function untilClientLeaves(reply: FastifyReply): AbortSignal {
+  const controller = new AbortController();
+  reply.raw.once('close', () => controller.abort());
+  return controller.signal;
+}

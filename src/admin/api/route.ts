@@ -1,0 +1,60 @@
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import type { TSchema } from 'typebox';
+import { Input } from './schemas.ts';
+
+interface Takes {
+  readonly params?: TSchema;
+  readonly querystring?: TSchema;
+  readonly body?: TSchema;
+}
+
+/** A misspelt or misplaced `revision` or `dryRun` must not pass for none. */
+const NO_QUERY = Input({});
+
+/** A route's options: its name and summary in OpenAPI, what it answers, and what it takes. */
+export function route<Answer extends TSchema, Parts extends Takes>(
+  operationId: string,
+  summary: string,
+  answer: Answer,
+  takes: Parts = {} as Parts,
+) {
+  return { schema: { operationId, summary, response: { 200: answer }, ...withQuery(takes) } };
+}
+
+/** The same, for a route that answers 201. */
+export function creation<Answer extends TSchema, Parts extends Takes>(
+  operationId: string,
+  summary: string,
+  answer: Answer,
+  takes: Parts,
+) {
+  return {
+    schema: { operationId, summary, response: { 201: answer }, ...withQuery(takes) },
+    onRequest: async (_request: unknown, reply: Pick<FastifyReply, 'statusCode'>): Promise<void> => {
+      reply.statusCode = 201;
+    },
+  };
+}
+
+/** For a POST that changes nothing. */
+export function question<Answer extends TSchema, Parts extends Takes>(
+  operationId: string,
+  summary: string,
+  answer: Answer,
+  takes: Parts,
+) {
+  return { ...route(operationId, summary, answer, takes), config: { readsOnly: true } };
+}
+
+export function isWrite({ method, routeOptions }: FastifyRequest): boolean {
+  return method !== 'GET' && method !== 'HEAD' && !('readsOnly' in routeOptions.config);
+}
+
+/** About users or their credentials. No such write waits for a policy to be compiled. */
+export function isAboutAccess({ routeOptions }: FastifyRequest): boolean {
+  return /\/api\/v1\/(?:account|users|sessions|tokens|throttles)\b/.test(routeOptions.url ?? '');
+}
+
+function withQuery<Parts extends Takes>(takes: Parts): Parts {
+  return { querystring: NO_QUERY, ...takes };
+}

@@ -1,0 +1,69 @@
+import { statusOf } from '../../check/gate.ts';
+import { decide } from '../../decision/decide.ts';
+import { callerOf, requestOf } from '../../decision/scenario.ts';
+import type { App } from '../../http/fastify-app.ts';
+import { fieldError, quote } from '../../policy/file/field.ts';
+import { readScenario } from '../../policy/file/read-scenario.ts';
+import { requirementOf } from '../../policy/requirement.ts';
+import { describeRule, pageOfList, sendText, untilClientLeaves } from '../api/answers.ts';
+import type { Backend } from '../api/backend.ts';
+import { question, route } from '../api/route.ts';
+import { PageQuery } from '../api/schemas.ts';
+import { listRoleNames } from '../roles/queries.ts';
+import { pageOfRules } from '../rules/routes.ts';
+import { listUsers } from '../users/queries.ts';
+import { DenialPage, Explanation, MAX_MATRIX_ROLES, Matrix, MatrixQuery, Scenario } from './schemas.ts';
+
+export function addDecisionRoutes(app: App, backend: Backend): void {
+  const db = backend.database.main;
+
+  // A question and not a check, so it stays out of the log, the metrics and the shadow.
+  app.post(
+    '/explain',
+    question('explain', 'Decide a request as some caller, with the trace', Explanation, { body: Scenario }),
+    async ({ body }) => {
+      const scenario = readScenario(body);
+      const username = scenario.authorities ? undefined : scenario.user;
+      const user = username === undefined ? undefined : (await listUsers(db, { username })).items[0];
+      if (username !== undefined && !user)
+        throw fieldError('user', 'unknown_user', `there is no user ${quote(username)}`);
+      const caller = callerOf(scenario, () => user);
+      const policy = await backend.policy();
+      const decision = await decide(policy, requestOf(scenario), caller);
+      const rule = decision.rule && policy.rules[decision.rule.position - 1];
+      return { ...decision, status: statusOf(decision, caller), definition: rule ? describeRule(rule) : null };
+    },
+  );
+
+  app.get(
+    '/denials',
+    route('listDenials', "This replica's last denials, the newest first", DenialPage, { querystring: PageQuery }),
+    async ({ query }) =>
+      pageOfList(backend.denials(), query, ({ request, reason, rule }) => [
+        request.method,
+        request.uri,
+        request.host,
+        request.ip,
+        request.user,
+        reason,
+        rule?.pattern,
+      ]),
+  );
+
+  app.get(
+    '/matrix',
+    route('getMatrix', 'Whom each rule admits', Matrix, { querystring: MatrixQuery }),
+    async (request, reply) => {
+      const { query } = request;
+      const stored = requirementOf(await listRoleNames(db)).authorities;
+      const roles = query.roles?.split(',').filter((name) => name !== '') ?? stored.slice(0, MAX_MATRIX_ROLES);
+      if (roles.length > MAX_MATRIX_ROLES)
+        throw fieldError('roles', 'bad_request', `is limited to ${MAX_MATRIX_ROLES} roles`);
+      const policy = await backend.policy();
+      const { revision, settings, inheritances: hierarchy } = policy;
+      const { items: rules, total } = pageOfRules(policy, query);
+      const input = { revision, roles, totalRoles: stored.length, total, settings, hierarchy, rules };
+      await sendText(reply, backend.runJob(request, 'matrixRows', input, untilClientLeaves(reply)));
+    },
+  );
+}

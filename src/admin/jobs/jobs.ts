@@ -1,0 +1,31 @@
+import { diffFile, lintLive, matrixRows, previewEdit } from '../analysis/jobs.ts';
+import { exportCandidate, exportFile, importFile, promote, rollBackTo, storeCandidateFile } from '../transfer/jobs.ts';
+import type { JobContext } from './job-context.ts';
+
+/** The work whose time grows with the size of a policy. */
+const JOBS = {
+  diffFile,
+  lintLive,
+  matrixRows,
+  previewEdit,
+  exportCandidate,
+  exportFile,
+  importFile,
+  promote,
+  rollBackTo,
+  storeCandidateFile,
+};
+
+export type JobName = keyof typeof JOBS;
+export type JobInput<Name extends JobName> = Parameters<(typeof JOBS)[Name]>[1];
+
+/** The result is text, so that a large one costs the thread that sends it no more than a copy. */
+export async function runJob<Name extends JobName>(
+  context: JobContext,
+  name: Name,
+  input: JobInput<Name>,
+): Promise<string> {
+  const job = JOBS[name] as (context: JobContext, input: JobInput<Name>) => Promise<object | string>;
+  const result = await job(context, input);
+  return typeof result === 'string' ? result : JSON.stringify(result);
+}

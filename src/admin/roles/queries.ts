@@ -1,0 +1,108 @@
+import { AntgateError } from '../../base/errors.ts';
+import { fieldError, quote, readJson } from '../../policy/file/field.ts';
+import { readRoleNames } from '../../policy/file/read-roles.ts';
+import { roleNameFault } from '../../policy/names.ts';
+import { sql } from '../../store/kysely.ts';
+import { equals, type Page, type Paging, readPage } from '../../store/paging.ts';
+import type { Queries } from '../../store/schema.ts';
+import { ensureRoles } from '../api/edit-policy.ts';
+import { notFound } from '../api/not-found.ts';
+
+export interface RoleSummary {
+  readonly id: number;
+  readonly name: string;
+  readonly label: string | null;
+  readonly users: number;
+  readonly rules: number;
+}
+
+const LINKS = {
+  rule: { table: sql.table('antgate.menu_role'), holder: sql.ref('mid') },
+  user: { table: sql.table('antgate.user_role'), holder: sql.ref('uid') },
+} as const;
+
+export function listRoles(db: Queries, query: Paging & { name?: string; id?: number }): Promise<Page<RoleSummary>> {
+  const listing = {
+    columns: sql`id, name, label, (select count(*)::integer from antgate.user_role where rid = r.id) as users,
+      (select count(*)::integer from antgate.menu_role where rid = r.id) as rules`,
+    from: sql`antgate.role r`,
+    where: [equals('name', query.name), equals('id', query.id)],
+    searched: sql`concat_ws(' ', name, label)`,
+    order: sql`name collate "C"`,
+  };
+  return readPage(db, listing, query);
+}
+
+export async function listRoleNames(db: Queries): Promise<string[]> {
+  const roles = await db.selectFrom('antgate.role').select('name').orderBy(sql`name collate "C"`).execute();
+  return roles.map(({ name }) => name);
+}
+
+/** Those of the names that are roles already. They may be named even when only SQL could have made them. */
+export async function existingRoles(db: Queries, names: readonly string[] = []): Promise<Set<string>> {
+  const { rows } = await sql<{
+    name: string;
+  }>`select name from antgate.role where name = any(${names}::text[])`.execute(db);
+  return new Set(rows.map(({ name }) => name));
+}
+
+/** The `roles` of a user: each one exists, or has a name that a new role may have. */
+export async function readGrantedRoles(db: Queries, roles: readonly string[]): Promise<string[]> {
+  const known = await existingRoles(db, roles);
+  return readJson({ roles }, 'bad_user', (field) => readRoleNames(field.at('roles'), known));
+}
+
+/** Gives a rule or a user exactly these roles. */
+export async function setRoles(
+  trx: Queries,
+  of: keyof typeof LINKS,
+  id: number,
+  names: readonly string[],
+): Promise<void> {
+  const { table, holder } = LINKS[of];
+  const ids = await ensureRoles(trx, names);
+  const wanted = sql`${names.map((name) => ids.get(name))}::integer[]`;
+  await sql`delete from ${table} where ${holder} = ${id} and rid <> all(${wanted})`.execute(trx);
+  await sql`insert into ${table} (${holder}, rid) select ${id}::integer, unnest(${wanted}) on conflict do nothing`.execute(
+    trx,
+  );
+}
+
+export async function addRole(trx: Queries, name: string, label: string | null): Promise<{ role: RoleSummary }> {
+  const fault = roleNameFault(name);
+  if (fault) throw fieldError('name', 'bad_name', `${quote(name)} ${fault}`);
+  const added = await trx
+    .insertInto('antgate.role')
+    .values({ name, label })
+    .onConflict((conflict) => conflict.column('name').doNothing())
+    .returning('id')
+    .executeTakeFirst();
+  if (!added) throw fieldError('name', 'already_exists', `there is already a role ${quote(name)}`);
+  return { role: await readRole(trx, added.id) };
+}
+
+export async function labelRole(trx: Queries, id: number, label: string | null): Promise<{ role: RoleSummary }> {
+  await trx.updateTable('antgate.role').set({ label }).where('id', '=', id).execute();
+  return { role: await readRole(trx, id) };
+}
+
+/** Takes it from its holders and out of the hierarchy. */
+export async function deleteRole(trx: Queries, id: number): Promise<object> {
+  const { name, rules } = await readRole(trx, id);
+  if (rules > 0) {
+    const where = rules === 1 ? 'a rule lists' : `${rules} rules list`;
+    throw new AntgateError(
+      'role_in_use',
+      `${where} ${quote(name)}, and could admit more callers without it; edit the rules first`,
+    );
+  }
+  // Links go before their role, so that the audit log can still name it.
+  await sql`delete from antgate.user_role where rid = ${id}`.execute(trx);
+  await sql`delete from antgate.role_inheritance where ${id} in (higher, lower)`.execute(trx);
+  await sql`delete from antgate.role where id = ${id}`.execute(trx);
+  return {};
+}
+
+async function readRole(db: Queries, id: number): Promise<RoleSummary> {
+  return (await listRoles(db, { id })).items[0] ?? notFound('role', id);
+}

@@ -1,0 +1,69 @@
+import type { App } from '../../http/fastify-app.ts';
+import { readHierarchyJson } from '../../policy/file/read-roles.ts';
+import { readHierarchy, readSettings } from '../../store/read-policy.ts';
+import { editFor } from '../api/answers.ts';
+import type { Backend } from '../api/backend.ts';
+import { changeSettings, readAtRevision, replaceHierarchy, rolesOfHierarchy } from '../api/edit-policy.ts';
+import { creation, route } from '../api/route.ts';
+import { IdParams, RevisionAnswer, RevisionQuery } from '../api/schemas.ts';
+import { addRole, deleteRole, existingRoles, labelRole, listRoles } from './queries.ts';
+import {
+  HierarchyAnswer,
+  HierarchyInput,
+  NewRole,
+  RoleAnswer,
+  RolePage,
+  RolePatch,
+  RoleQuery,
+  SettingsAnswer,
+  SettingsPatch,
+} from './schemas.ts';
+
+export function addPolicyRoutes(app: App, backend: Backend): void {
+  const db = backend.database.main;
+  const edit = { querystring: RevisionQuery };
+
+  app.get('/settings', route('getSettings', 'The settings', SettingsAnswer), () =>
+    readAtRevision(db, async (trx) => ({ settings: await readSettings(trx) })),
+  );
+
+  app.patch(
+    '/settings',
+    route('changeSettings', 'Change the settings that are given', SettingsAnswer, { ...edit, body: SettingsPatch }),
+    (request) => editFor(backend, request, (trx) => changeSettings(trx, request.body)),
+  );
+
+  app.get('/hierarchy', route('getHierarchy', 'The hierarchy', HierarchyAnswer), () =>
+    readAtRevision(db, async (trx) => ({ hierarchy: await readHierarchy(trx) })),
+  );
+
+  app.put(
+    '/hierarchy',
+    route('replaceHierarchy', 'Replace the hierarchy', HierarchyAnswer, { ...edit, body: HierarchyInput }),
+    async (request) => {
+      const steps = request.body.hierarchy;
+      const hierarchy = readHierarchyJson(steps, await existingRoles(db, rolesOfHierarchy(steps)));
+      return editFor(backend, request, (trx) => replaceHierarchy(trx, hierarchy));
+    },
+  );
+
+  app.get('/roles', route('listRoles', 'The roles, by name', RolePage, { querystring: RoleQuery }), ({ query }) =>
+    readAtRevision(db, (trx) => listRoles(trx, query)),
+  );
+
+  app.post('/roles', creation('addRole', 'Add a role', RoleAnswer, { ...edit, body: NewRole }), (request) =>
+    editFor(backend, request, (trx) => addRole(trx, request.body.name, request.body.label ?? null)),
+  );
+
+  app.patch(
+    '/roles/:id',
+    route('labelRole', "Change a role's label", RoleAnswer, { ...edit, params: IdParams, body: RolePatch }),
+    (request) => editFor(backend, request, (trx) => labelRole(trx, request.params.id, request.body.label)),
+  );
+
+  app.delete(
+    '/roles/:id',
+    route('deleteRole', 'Delete a role that no rule lists', RevisionAnswer, { ...edit, params: IdParams }),
+    (request) => editFor(backend, request, (trx) => deleteRole(trx, request.params.id)),
+  );
+}

@@ -1,0 +1,54 @@
+import Type, { type Static } from 'typebox';
+import { LOOKALIKE_CHOICES, PATH_RELAXATIONS, STRATEGIES, UNMATCHED_CHOICES } from '../../policy/source.ts';
+import { Choice, Id, Input, List, Nullable, OptionalText, PAGING, pageOf, Revision } from '../api/schemas.ts';
+
+export const Settings = Type.Object({
+  unmatched: Choice(UNMATCHED_CHOICES),
+  strategy: Choice(STRATEGIES),
+  allowIfAllAbstain: Type.Boolean(),
+  allowIfTied: Type.Boolean(),
+  lookalikes: Choice(LOOKALIKE_CHOICES),
+  allowInPath: List(Choice(PATH_RELAXATIONS)),
+  allowPreflight: Type.Boolean(),
+});
+export type Settings = Static<typeof Settings>;
+
+export const SettingsPatch = Type.Partial(Settings, { additionalProperties: false });
+export type SettingsPatch = Static<typeof SettingsPatch>;
+
+export const SettingsAnswer = Type.Object({ revision: Revision, settings: Settings });
+export type SettingsAnswer = Static<typeof SettingsAnswer>;
+
+/** Whoever holds `higher` also holds `lower`. */
+export const Inheritance = Input({ higher: Type.String(), lower: Type.String() });
+export type Inheritance = Static<typeof Inheritance>;
+
+export const HierarchyInput = Input({ hierarchy: List(Inheritance) });
+export type HierarchyInput = Static<typeof HierarchyInput>;
+
+export const HierarchyAnswer = Type.Object({ revision: Revision, hierarchy: List(Inheritance) });
+export type HierarchyAnswer = Static<typeof HierarchyAnswer>;
+
+export const Role = Type.Object({
+  id: Id,
+  name: Type.String(),
+  label: Nullable(Type.String()),
+  users: Type.Integer({ description: 'How many hold it directly' }),
+  rules: Type.Integer({ description: 'How many list it' }),
+});
+export type Role = Static<typeof Role>;
+
+export const RoleQuery = Input({ ...PAGING, name: Type.Optional(Type.String({ description: 'Exactly this name' })) });
+export type RoleQuery = Static<typeof RoleQuery>;
+
+export const RolePage = Type.Object({ revision: Revision, ...pageOf(Role) });
+export type RolePage = Static<typeof RolePage>;
+
+export const NewRole = Input({ name: Type.String(), label: OptionalText });
+export type NewRole = Static<typeof NewRole>;
+
+export const RolePatch = Input({ label: Type.Unsafe<string | null>({ type: ['string', 'null'] }) });
+export type RolePatch = Static<typeof RolePatch>;
+
+export const RoleAnswer = Type.Object({ revision: Revision, role: Role });
+export type RoleAnswer = Static<typeof RoleAnswer>;

@@ -1,0 +1,109 @@
+import { warningsAbout } from '../../analysis/lint/written-mistakes.ts';
+import type { App } from '../../http/fastify-app.ts';
+import { FieldError } from '../../policy/file/field.ts';
+import { readRuleJson } from '../../policy/file/read-rule.ts';
+import type { Policy } from '../../policy/policy.ts';
+import type { RuleSource } from '../../policy/source.ts';
+import type { Page } from '../../store/paging.ts';
+import { describeRule, editFor, pageOfList } from '../api/answers.ts';
+import type { Backend } from '../api/backend.ts';
+import { notFound } from '../api/not-found.ts';
+import { creation, question, route } from '../api/route.ts';
+import { IdParams, RevisionAnswer, RevisionQuery } from '../api/schemas.ts';
+import { existingRoles } from '../roles/queries.ts';
+import { addRule, deleteRule, moveRule, replaceRule } from './queries.ts';
+import { NewRule, type Rule, RuleAnswer, RuleInput, RuleMove, RulePage, RuleQuery, RuleValidation } from './schemas.ts';
+
+export function addRuleRoutes(app: App, backend: Backend): void {
+  const { beans } = backend;
+  const db = backend.database.main;
+  const readRule = async (input: RuleInput): Promise<RuleSource> =>
+    readRuleJson(input, beans, await existingRoles(db, input.roles));
+  const answerWith = async ({ id, revision }: { id: number; revision?: number }): Promise<RuleAnswer> => {
+    const policy = await backend.policy();
+    const rule = policy.rules.find((each) => each.id === id) ?? notFound('rule', id);
+    return { revision: revision ?? policy.revision, rule: describeRule(rule), ...warningsOf(rule.source) };
+  };
+  const edit = { params: IdParams, querystring: RevisionQuery };
+
+  app.get(
+    '/rules',
+    route('listRules', 'The rules, in policy order', RulePage, { querystring: RuleQuery }),
+    async ({ query }) => {
+      const policy = await backend.policy();
+      return { revision: policy.revision, ...pageOfRules(policy, query) };
+    },
+  );
+
+  app.get('/rules/:id', route('getRule', 'One rule', RuleAnswer, { params: IdParams }), ({ params }) =>
+    answerWith(params),
+  );
+
+  app.post(
+    '/rules',
+    creation('addRule', 'Add a rule', RuleAnswer, { querystring: RevisionQuery, body: NewRule }),
+    async (request) => {
+      const { position, ...input } = request.body;
+      const rule = await readRule(input);
+      return answerWith(await editFor(backend, request, (trx) => addRule(trx, rule, position)));
+    },
+  );
+
+  app.put(
+    '/rules/:id',
+    route('replaceRule', 'Replace a rule, which keeps its place', RuleAnswer, { ...edit, body: RuleInput }),
+    async (request) => {
+      const rule = await readRule(request.body);
+      return answerWith(await editFor(backend, request, (trx) => replaceRule(trx, request.params.id, rule)));
+    },
+  );
+
+  app.post(
+    '/rules/:id/move',
+    route('moveRule', 'Move a rule', RuleAnswer, { ...edit, body: RuleMove }),
+    async (request) => {
+      const { params, body } = request;
+      return answerWith(await editFor(backend, request, (trx) => moveRule(trx, params.id, body.position)));
+    },
+  );
+
+  app.delete('/rules/:id', route('deleteRule', 'Delete a rule', RevisionAnswer, edit), (request) =>
+    editFor(backend, request, (trx) => deleteRule(trx, request.params.id)),
+  );
+
+  app.post(
+    '/rules/validate',
+    question('validateRule', 'What is wrong with a rule; saves nothing', RuleValidation, { body: RuleInput }),
+    async ({ body }) => {
+      const known = await existingRoles(db, body.roles);
+      const newRoles = [...new Set(body.roles)].filter((name) => !known.has(name));
+      try {
+        return { problems: [], ...warningsOf(readRuleJson(body, beans, known)), newRoles };
+      } catch (error) {
+        if (!(error instanceof FieldError)) throw error;
+        return { problems: error.problems, newRoles };
+      }
+    },
+  );
+}
+
+function warningsOf(rule: RuleSource): Pick<RuleAnswer, 'warnings'> {
+  const warnings = warningsAbout(rule);
+  return warnings.length > 0 ? { warnings } : {};
+}
+
+export function pageOfRules({ rules }: Policy, { role, ...paging }: RuleQuery): Page<Rule> {
+  const { items, total } = pageOfList(
+    role === undefined ? rules : rules.filter(({ source }) => source.roles.includes(role)),
+    paging,
+    ({ source }) => [
+      source.pattern,
+      source.host,
+      source.access,
+      source.label,
+      ...source.roles,
+      ...(source.methods ?? []),
+    ],
+  );
+  return { items: items.map(describeRule), total };
+}

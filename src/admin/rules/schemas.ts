@@ -1,0 +1,61 @@
+import Type, { type Static } from 'typebox';
+import { Id, Input, List, OptionalText, PAGING, Position, Problem, pageOf, Revision } from '../api/schemas.ts';
+
+const RULE_FIELDS = {
+  pattern: Type.String(),
+  methods: Type.Optional(List(Type.String())),
+  host: OptionalText,
+  roles: Type.Optional(List(Type.String())),
+  access: OptionalText,
+  strategy: Type.Optional(Type.String({ description: 'affirmative, consensus or unanimous' })),
+  label: OptionalText,
+};
+
+/** As in a policy file. A field that is not set is left out, never null or empty. */
+export const RuleInput = Input(RULE_FIELDS);
+export type RuleInput = Static<typeof RuleInput>;
+
+/** With no position it goes last. */
+export const NewRule = Input({ ...RULE_FIELDS, position: Type.Optional(Position) });
+export type NewRule = Static<typeof NewRule>;
+
+/** The position that the rule has afterwards. */
+export const RuleMove = Input({ position: Position });
+export type RuleMove = Static<typeof RuleMove>;
+
+export const Rule = Type.Object({
+  id: Id,
+  position: Position,
+  ...RULE_FIELDS,
+  roles: List(Type.String()),
+  /** A rule with problems came by SQL. It is broken, and denies all that it matches. */
+  problems: List(Problem),
+});
+export type Rule = Static<typeof Rule>;
+
+export const RULE_FILTERS = {
+  ...PAGING,
+  role: Type.Optional(Type.String({ description: 'Only the rules that list this role' })),
+};
+export const RuleQuery = Input(RULE_FILTERS);
+export type RuleQuery = Static<typeof RuleQuery>;
+
+export const RulePage = Type.Object({ revision: Revision, ...pageOf(Rule) });
+export type RulePage = Static<typeof RulePage>;
+
+/** What does not stop a rule from being saved, but is unlikely to work as it was meant. Left out when empty. */
+const Warnings = Type.Optional(List(Problem));
+
+export const RuleAnswer = Type.Object({ revision: Revision, rule: Rule, warnings: Warnings });
+export type RuleAnswer = Static<typeof RuleAnswer>;
+
+export const RuleValidation = Type.Object({
+  problems: List(Problem),
+  warnings: Warnings,
+  /** Roles that do not exist yet, which saving would create. */
+  newRoles: List(Type.String()),
+});
+export type RuleValidation = Static<typeof RuleValidation>;
+
+export const RuleReference = Type.Object({ id: Id, position: Position, pattern: Type.String() });
+export type RuleReference = Static<typeof RuleReference>;

@@ -1,0 +1,97 @@
+import type { FastifyRequest } from 'fastify';
+import { parseAddress } from '../../base/address.ts';
+import type { App } from '../../http/fastify-app.ts';
+import { hashPassword } from '../../identity/password/password.ts';
+import { liftThrottle } from '../../identity/password/throttle.ts';
+import { fieldError, quote } from '../../policy/file/field.ts';
+import { usernameFault } from '../../policy/names.ts';
+import { refuseLongPassword } from '../../portal/sign-in-routes.ts';
+import { writeWithoutQueueing } from '../../store/transaction.ts';
+import { refuseToken } from '../api/access.ts';
+import type { Backend } from '../api/backend.ts';
+import { creation, route } from '../api/route.ts';
+import { IdParams, PageQuery, Removed } from '../api/schemas.ts';
+import { readGrantedRoles } from '../roles/queries.ts';
+import { listSignInFailures } from '../throttles/queries.ts';
+import { addUser, changeUser, deleteUser, listUsers, readUser, type UserEdit, type UserEditor } from './queries.ts';
+import { LiftQuery, NewUser, ThrottlePage, User, UserPage, UserPatch, UserQuery, VersionQuery } from './schemas.ts';
+
+export function addUserRoutes(app: App, backend: Backend): void {
+  const db = backend.database.access;
+  const edit = { params: IdParams, querystring: VersionQuery };
+  const editorOf = (request: FastifyRequest & { query: VersionQuery }): UserEditor => {
+    const { actor, credential } = backend.operatorOf(request);
+    return { actor, version: request.query.version, sessionId: credential?.id, userId: credential?.userId };
+  };
+  const readEdit = async (
+    request: FastifyRequest,
+    { password, roles, enabled, locked }: UserPatch,
+  ): Promise<UserEdit> => {
+    if (password !== undefined) refuseToken(backend.operatorOf(request), 'set a password');
+    if (password) refuseLongPassword(password);
+    return {
+      roles: roles && (await readGrantedRoles(db, roles)),
+      password: typeof password === 'string' ? await hashPassword(password) : password,
+      enabled,
+      locked,
+    };
+  };
+
+  app.get('/users', route('listUsers', 'The users, by name', UserPage, { querystring: UserQuery }), ({ query }) =>
+    listUsers(db, query),
+  );
+
+  app.get('/users/:id', route('getUser', 'One user', User, { params: IdParams }), ({ params }) =>
+    readUser(db, params.id),
+  );
+
+  app.post(
+    '/users',
+    creation('addUser', 'Add a user or a service account', User, { body: NewUser }),
+    async (request) => {
+      const { username } = request.body;
+      const fault = usernameFault(username);
+      if (fault) throw fieldError('username', 'bad_name', `${quote(username)} ${fault}`);
+      return addUser(db, backend.operatorOf(request).actor, username, await readEdit(request, request.body));
+    },
+  );
+
+  app.patch(
+    '/users/:id',
+    route('changeUser', 'Change the fields that are given', User, { ...edit, body: UserPatch }),
+    async (request) => changeUser(db, editorOf(request), request.params.id, await readEdit(request, request.body)),
+  );
+
+  app.delete(
+    '/users/:id',
+    route('deleteUser', 'Delete a user, with their sessions and tokens', Removed, edit),
+    async (request) => {
+      await deleteUser(db, editorOf(request), request.params.id);
+      return { removed: 1 };
+    },
+  );
+
+  app.get(
+    '/throttles',
+    route('listThrottles', 'Recent failed sign-ins', ThrottlePage, { querystring: PageQuery }),
+    ({ query }) => listSignInFailures(db, query),
+  );
+
+  app.delete(
+    '/throttles',
+    route('liftThrottle', 'Forget the failed sign-ins of a name, an address or the pair', Removed, {
+      querystring: LiftQuery,
+    }),
+    async (request) => {
+      const { query } = request;
+      const { username } = query;
+      // The list shows an IPv6 address as its network.
+      const ip = query.ip?.replace(/::\/64$/, '::');
+      if ((username ?? ip) === undefined) throw fieldError('username', 'missing', 'is required, unless ip is given');
+      if (ip !== undefined && ip !== 'unknown' && !parseAddress(ip))
+        throw fieldError('ip', 'bad_address', `${quote(ip)} is not an IP address`);
+      const { actor } = backend.operatorOf(request);
+      return { removed: await writeWithoutQueueing(db, actor, (trx) => liftThrottle(trx, { username, ip })) };
+    },
+  );
+}

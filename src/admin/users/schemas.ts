@@ -1,0 +1,84 @@
+import Type, { type Static } from 'typebox';
+import { Flag, Id, Input, List, Nullable, OptionalText, PAGING, pageOf, Time } from '../api/schemas.ts';
+
+export const MIN_PASSWORD_LENGTH = 8;
+
+const Password = Type.String({ minLength: MIN_PASSWORD_LENGTH, description: 'Plain text; stored as argon2id' });
+
+export const User = Type.Object({
+  id: Id,
+  username: Type.String(),
+  /** Held directly. */
+  roles: List(Type.String()),
+  enabled: Type.Boolean(),
+  locked: Type.Boolean(),
+  hasPassword: Type.Boolean({ description: 'False for a service account, which cannot sign in' }),
+  sessions: Type.Integer({ description: 'How many are live' }),
+  tokens: Type.Integer({ description: 'How many API tokens have not expired' }),
+  version: Type.String({ description: 'Differs when the name, the roles, enabled, locked or hasPassword do' }),
+});
+export type User = Static<typeof User>;
+
+export const UserQuery = Input({
+  ...PAGING,
+  username: Type.Optional(Type.String({ description: 'Exactly this name' })),
+  role: Type.Optional(Type.String({ description: 'Only those who hold this role directly' })),
+});
+export type UserQuery = Static<typeof UserQuery>;
+
+export const UserPage = Type.Object(pageOf(User));
+export type UserPage = Static<typeof UserPage>;
+
+const USER_FIELDS = {
+  roles: Type.Optional(List(Type.String())),
+  enabled: Flag('True for a new user unless given'),
+  locked: Flag('False for a new user unless given'),
+};
+
+/** With no password it is a service account. */
+export const NewUser = Input({ username: Type.String(), password: Type.Optional(Password), ...USER_FIELDS });
+export type NewUser = Static<typeof NewUser>;
+
+/** What is left out stays. `roles` replaces the list, and a null password makes a service account. */
+export const UserPatch = Input({
+  password: Type.Optional(Type.Unsafe<string | null>({ ...Password, type: ['string', 'null'] })),
+  ...USER_FIELDS,
+});
+export type UserPatch = Static<typeof UserPatch>;
+
+export const VersionQuery = Input({
+  version: Type.Optional(Type.String({ description: 'Refuses with 409 unless the user is still at this version' })),
+});
+export type VersionQuery = Static<typeof VersionQuery>;
+
+export const Account = Type.Object({
+  id: Id,
+  username: Type.String(),
+  roles: List(Type.String()),
+  /** The roles with all that they inherit. */
+  authorities: List(Type.String()),
+  administrator: Type.Boolean(),
+  hasPassword: Type.Boolean(),
+});
+export type Account = Static<typeof Account>;
+
+export const PasswordChange = Input({ currentPassword: Type.String(), newPassword: Password });
+export type PasswordChange = Static<typeof PasswordChange>;
+
+/** Failed sign-ins from one address, in the current window. */
+export const Throttle = Type.Object({
+  address: Type.String(),
+  allNames: Type.Boolean({ description: "True for the address's count over all names" }),
+  /** Null also when the name that was tried is no user's. */
+  username: Nullable(Type.String()),
+  failures: Type.Integer(),
+  resetsAt: Time,
+});
+export type Throttle = Static<typeof Throttle>;
+
+export const ThrottlePage = Type.Object(pageOf(Throttle));
+export type ThrottlePage = Static<typeof ThrottlePage>;
+
+/** Needs one or both. */
+export const LiftQuery = Input({ username: OptionalText, ip: OptionalText });
+export type LiftQuery = Static<typeof LiftQuery>;
