@@ -1,6 +1,6 @@
 import { availableParallelism, cpus, totalmem } from 'node:os';
 import { Argument, program } from 'commander';
-import { wholeNumber } from '../src/cli/options.ts';
+import { wholeNumber } from '../src/cli/input/options.ts';
 import { startPostgres } from '../test/support/postgres.ts';
 import { findProgram } from '../test/support/programs.ts';
 import { clearServerCore, moveToLoadCore } from './cores.ts';

@@ -1,10 +1,10 @@
 #!/usr/bin/env node
 import { CommanderError } from 'commander';
 import { messageOf } from '../base/errors.ts';
-import { EXIT } from './exit-codes.ts';
 import { endOnUnheardSignals, runAsChild } from './first-process.ts';
+import { EXIT } from './output/exit-codes.ts';
+import { printable, tell, tellError } from './output/terminal.ts';
 import { createProgram } from './program.ts';
-import { printable, tell, tellError } from './terminal.ts';
 import { unknownVariables } from './unknown-variables.ts';
 
 // A reader such as `head` may leave before the output ends.

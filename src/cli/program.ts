@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
-import { addAdminCommands } from './commands/admin-commands.ts';
-import { addAnalysisCommands } from './commands/analysis-commands.ts';
-import { addCheckCommand } from './commands/check-command.ts';
-import { addServeCommand } from './commands/serve-command.ts';
-import { addTransferCommands } from './commands/transfer-commands.ts';
+import { addAnalysisCommands } from './analysis/commands.ts';
+import { addCheckCommand } from './check/command.ts';
+import { addAdminCommands } from './reset-admin/command.ts';
+import { addServeCommand } from './serve/command.ts';
+import { addTransferCommands } from './transfer/commands.ts';
 
 /** Each command imports its work only when it runs, so that none pays to load another's libraries. */
 export function createProgram(): Command {

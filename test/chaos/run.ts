@@ -1,5 +1,5 @@
 import { Command } from 'commander';
-import { wholeNumber } from '../../src/cli/options.ts';
+import { wholeNumber } from '../../src/cli/input/options.ts';
 import { PGBOUNCER } from '../fleet/pgbouncer.ts';
 import { tally } from '../fleet/probes.ts';
 import { POSTGRES } from '../support/postgres.ts';

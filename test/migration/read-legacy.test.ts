@@ -1,7 +1,7 @@
 import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { readPolicyArgument } from '../../src/cli/read-policy-argument.ts';
+import { readPolicyArgument } from '../../src/cli/input/read-policy-argument.ts';
 import { readLegacy } from '../../src/migration/read-legacy.ts';
 import { ROOT, runAntgate } from '../support/antgate.ts';
 import { MARIADB, runMysql, startMariadb } from '../support/mariadb.ts';

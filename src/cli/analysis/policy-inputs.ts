@@ -1,9 +1,9 @@
 import { AntgateError } from '../../base/errors.ts';
 import type { PolicyDocument } from '../../policy/document.ts';
 import type { Beans } from '../../policy/plugin.ts';
-import { type DatabaseOptions, withExistingDatabase } from '../database-options.ts';
-import { loadPlugin } from '../load-plugin.ts';
-import type { TargetOptions } from '../target-options.ts';
+import { loadPlugin } from '../input/load-plugin.ts';
+import { type DatabaseOptions, withExistingDatabase } from '../target/database-options.ts';
+import type { TargetOptions } from '../target/target-options.ts';
 
 /** With no plugin, an analysis takes calls to beans on trust. */
 export async function optionalBeans(plugin: string | undefined): Promise<Beans | undefined> {

@@ -2,7 +2,7 @@ import { createReadStream } from 'node:fs';
 import { pipeline } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { AntgateError, fileFaultOf } from '../../base/errors.ts';
-import { readLines } from '../read-lines.ts';
+import { readLines } from '../input/read-lines.ts';
 
 type Bytes = AsyncIterable<Buffer>;
 

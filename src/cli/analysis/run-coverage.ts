@@ -5,9 +5,9 @@ import { type CoverageReport, coverageOf, type Gap, type OpenRoute } from '../..
 import { describeRequest } from '../../analysis/requests/example.ts';
 import { AntgateError, fileFaultOf } from '../../base/errors.ts';
 import type { PolicyFile } from '../../policy/file/read-policy-file.ts';
-import { readPolicyArgument } from '../read-policy-argument.ts';
-import { paint, print, printable, printJson } from '../terminal.ts';
-import { counted, exitWith, placeOfRule } from './report.ts';
+import { readPolicyArgument } from '../input/read-policy-argument.ts';
+import { counted, exitWith, placeOfRule } from '../output/report.ts';
+import { paint, print, printable, printJson } from '../output/terminal.ts';
 
 interface CoverageCommandOptions {
   readonly json?: boolean;

@@ -3,12 +3,12 @@ import type { Change, Effect } from '../../analysis/diff/change.ts';
 import { diffPolicies } from '../../analysis/diff.ts';
 import { outlineOfPlugin } from '../../analysis/plugin-outline.ts';
 import { type PolicyFile, readPolicyFile } from '../../policy/file/read-policy-file.ts';
-import { readPolicyArgument, readPolicyUpload } from '../read-policy-argument.ts';
-import { serverOf, type TargetOptions } from '../target-options.ts';
-import { print, printJson, tell } from '../terminal.ts';
-import { formatChanges } from './format-changes.ts';
+import { readPolicyArgument, readPolicyUpload } from '../input/read-policy-argument.ts';
+import { formatChanges } from '../output/format-changes.ts';
+import { counted, exitOnEffects } from '../output/report.ts';
+import { print, printJson, tell } from '../output/terminal.ts';
+import { serverOf, type TargetOptions } from '../target/target-options.ts';
 import { optionalBeans, readLiveDocument, refuseDatabase } from './policy-inputs.ts';
-import { counted, exitOnEffects } from './report.ts';
 
 interface DiffCommandOptions extends TargetOptions, ImportFlags {
   readonly json?: boolean;
@@ -34,7 +34,7 @@ async function diffOnServer(server: string, path: string, options: DiffCommandOp
   const upload = readPolicyUpload(path);
   const file = readPolicyFile(upload.bytes, { name: path, beans: 'unchecked' });
   const { resetPasswords, deleteUsers } = options;
-  const { withServer } = await import('../manage/with-server.ts');
+  const { withServer } = await import('../target/with-server.ts');
   const { changes } = await withServer(server, options, (api) =>
     api.call<{ changes: Change[] }>('POST', '/diff', { query: { resetPasswords, deleteUsers }, file: upload }),
   );

@@ -3,11 +3,11 @@ import { type Finding, SEVERITIES, type Severity } from '../../analysis/lint/fin
 import { type LintReport, lintPolicy } from '../../analysis/lint.ts';
 import { outlineOfPlugin } from '../../analysis/plugin-outline.ts';
 import type { PolicyFile } from '../../policy/file/read-policy-file.ts';
-import { readPolicyArgument } from '../read-policy-argument.ts';
-import { serverOf, type TargetOptions } from '../target-options.ts';
-import { paint, print, printable, printJson } from '../terminal.ts';
+import { readPolicyArgument } from '../input/read-policy-argument.ts';
+import { counted, exitWith } from '../output/report.ts';
+import { paint, print, printable, printJson } from '../output/terminal.ts';
+import { serverOf, type TargetOptions } from '../target/target-options.ts';
 import { optionalBeans, readLiveDocument, refuseDatabase } from './policy-inputs.ts';
-import { counted, exitWith } from './report.ts';
 
 interface LintCommandOptions extends TargetOptions {
   readonly json?: boolean;
@@ -50,7 +50,7 @@ async function lintHere(path: string | undefined, options: LintCommandOptions): 
 }
 
 async function lintOnServer(server: string, options: TargetOptions): Promise<Linted> {
-  const { withServer } = await import('../manage/with-server.ts');
+  const { withServer } = await import('../target/with-server.ts');
   return withServer(server, options, async (api) => ({
     findings: (await api.call<LintReport>('GET', '/lint')).findings,
     rules: (await api.call<RulePage>('GET', '/rules', { query: { limit: 1 } })).total,

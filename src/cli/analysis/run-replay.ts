@@ -5,11 +5,11 @@ import type { RuleReference } from '../../analysis/rule-reference.ts';
 import { AntgateError } from '../../base/errors.ts';
 import type { PolicyDocument } from '../../policy/document.ts';
 import { parsePattern } from '../../policy/pattern/pattern.ts';
-import { readPolicyArgument } from '../read-policy-argument.ts';
-import { paint, print, printable, printJson, tell } from '../terminal.ts';
+import { readPolicyArgument } from '../input/read-policy-argument.ts';
+import { counted, exitOnEffects, markOf } from '../output/report.ts';
+import { paint, print, printable, printJson, tell } from '../output/terminal.ts';
 import { optionalBeans } from './policy-inputs.ts';
 import { readLog } from './read-log.ts';
-import { counted, exitOnEffects, markOf } from './report.ts';
 
 interface ReplayCommandOptions extends Pick<ReplayOptions, 'host' | 'unnamed' | 'rolesFromFile'> {
   readonly baseline?: string;

@@ -1,11 +1,11 @@
 import { AntgateError } from '../../base/errors.ts';
 import { runPolicyTests } from '../../decision/policy-tests.ts';
 import { compilePolicy } from '../../policy/policy.ts';
-import { formatFailedTest } from '../format-failed-test.ts';
-import { loadPlugin } from '../load-plugin.ts';
-import { readPolicyArgument } from '../read-policy-argument.ts';
-import { print, printJson } from '../terminal.ts';
-import { counted, exitWith } from './report.ts';
+import { loadPlugin } from '../input/load-plugin.ts';
+import { readPolicyArgument } from '../input/read-policy-argument.ts';
+import { formatFailedTest } from '../output/format-failed-test.ts';
+import { counted, exitWith } from '../output/report.ts';
+import { print, printJson } from '../output/terminal.ts';
 
 interface TestCommandOptions {
   readonly json?: boolean;

@@ -1,6 +1,6 @@
-import type { AdminClient } from './admin-client.ts';
+import { type Columns, formatTable } from '../output/table.ts';
+import type { AdminClient } from '../target/admin-client.ts';
 import type { ManageOptions, Outcome } from './run-managing.ts';
-import { type Columns, formatTable } from './table.ts';
 
 export interface ListOptions extends ManageOptions {
   readonly search?: string;

@@ -1,6 +1,6 @@
 import type { PendingEdit, Preview } from '../../admin/analysis/schemas.ts';
-import { listChanges } from '../analysis/format-changes.ts';
-import type { AdminClient } from './admin-client.ts';
+import { listChanges } from '../output/format-changes.ts';
+import type { AdminClient } from '../target/admin-client.ts';
 import type { ManageOptions, Outcome } from './run-managing.ts';
 
 export interface EditOptions extends ManageOptions {

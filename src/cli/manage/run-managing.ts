@@ -1,9 +1,9 @@
-import { commandActor, withExistingDatabase } from '../database-options.ts';
-import { loadPlugin } from '../load-plugin.ts';
-import { serverOf, type TargetOptions } from '../target-options.ts';
-import { print, printJson } from '../terminal.ts';
-import { AdminClient } from './admin-client.ts';
-import { withServer } from './with-server.ts';
+import { loadPlugin } from '../input/load-plugin.ts';
+import { print, printJson } from '../output/terminal.ts';
+import { AdminClient } from '../target/admin-client.ts';
+import { commandActor, withExistingDatabase } from '../target/database-options.ts';
+import { serverOf, type TargetOptions } from '../target/target-options.ts';
+import { withServer } from '../target/with-server.ts';
 
 export interface ManageOptions extends TargetOptions {
   readonly json?: boolean;

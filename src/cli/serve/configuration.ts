@@ -8,10 +8,10 @@ import type { Issuer } from '../../identity/jwt/issuer.ts';
 import { normalizeHost } from '../../policy/host.ts';
 import type { Beans } from '../../policy/plugin.ts';
 import type { DatabaseLocation } from '../../store/database.ts';
-import type { ServeOptions } from '../commands/serve-command.ts';
-import { locationOf } from '../database-options.ts';
-import { loadPlugin } from '../load-plugin.ts';
-import { secretFromEnvironment } from '../options.ts';
+import { loadPlugin } from '../input/load-plugin.ts';
+import { secretFromEnvironment } from '../input/options.ts';
+import { locationOf } from '../target/database-options.ts';
+import type { ServeOptions } from './command.ts';
 
 /** The options, checked, with the files that they name read. */
 export interface Configuration {

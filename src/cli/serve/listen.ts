@@ -1,8 +1,8 @@
 import type { AddressInfo } from 'node:net';
 import { AntgateError, messageOf } from '../../base/errors.ts';
 import type { GrpcServer } from '../../check/grpc/grpc-server.ts';
-import type { ServeOptions } from '../commands/serve-command.ts';
 import type { Replica } from './assemble.ts';
+import type { ServeOptions } from './command.ts';
 
 export interface Listening {
   readonly url: string;

@@ -13,7 +13,7 @@ export interface PolicySeed {
 
 export async function readPolicySeed(path: string, beans: Beans): Promise<PolicySeed> {
   const [{ readPolicyBytes }, { readPolicyFile }] = await Promise.all([
-    import('../read-policy-argument.ts'),
+    import('../input/read-policy-argument.ts'),
     import('../../policy/file/read-policy-file.ts'),
   ]);
   const bytes = readPolicyBytes(path);

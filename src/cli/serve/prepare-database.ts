@@ -4,7 +4,7 @@ import { ADMIN_AUTHORITY } from '../../policy/names.ts';
 import { migrate } from '../../store/migrate.ts';
 import type { Queries } from '../../store/schema.ts';
 import { encodingWarning } from '../../store/unstorable-text.ts';
-import { tell } from '../terminal.ts';
+import { tell } from '../output/terminal.ts';
 import type { Configuration } from './configuration.ts';
 import { importSeed, type PolicySeed } from './policy-seed.ts';
 

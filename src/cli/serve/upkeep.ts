@@ -3,8 +3,8 @@ import { messageOf } from '../../base/errors.ts';
 import { SerialJob } from '../../base/serial-job.ts';
 import type { Queries } from '../../store/schema.ts';
 import { sweep } from '../../store/sweep.ts';
-import type { ServeOptions } from '../commands/serve-command.ts';
 import type { Replica } from './assemble.ts';
+import type { ServeOptions } from './command.ts';
 
 const TICK_MS = 1000;
 const SWEEP_MS = 5 * 60_000;

@@ -1,5 +1,5 @@
 import type { ImportProgress } from '../../store/import/bulk-writer.ts';
-import { tell } from '../terminal.ts';
+import { tell } from '../output/terminal.ts';
 
 const INTERVAL_MS = 1000;
 

@@ -3,11 +3,11 @@ import type { Problem } from '../../base/errors.ts';
 import { writePolicyFile } from '../../policy/file/write-policy-file.ts';
 import { RuleCompiler } from '../../policy/rule.ts';
 import { exportPolicy } from '../../store/export-policy.ts';
-import { withExistingDatabase } from '../database-options.ts';
-import { type AdminClient, notAntgate } from '../manage/admin-client.ts';
-import { withServer } from '../manage/with-server.ts';
-import { serverOf, type TargetOptions } from '../target-options.ts';
-import { printable, tell } from '../terminal.ts';
+import { printable, tell } from '../output/terminal.ts';
+import { type AdminClient, notAntgate } from '../target/admin-client.ts';
+import { withExistingDatabase } from '../target/database-options.ts';
+import { serverOf, type TargetOptions } from '../target/target-options.ts';
+import { withServer } from '../target/with-server.ts';
 
 export interface ExportOptions extends TargetOptions {
   readonly json?: boolean;

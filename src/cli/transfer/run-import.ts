@@ -11,16 +11,16 @@ import type { Beans } from '../../policy/plugin.ts';
 import type { Settings } from '../../policy/source.ts';
 import { FailedTestsError, importPolicy } from '../../store/import/import-policy.ts';
 import { passwordWarnings } from '../../store/import/password-warnings.ts';
-import { commandActor, withDatabase } from '../database-options.ts';
-import { EXIT } from '../exit-codes.ts';
-import { formatFailedTest } from '../format-failed-test.ts';
-import { loadPlugin } from '../load-plugin.ts';
-import { withServer } from '../manage/with-server.ts';
-import { secretFromEnvironment } from '../options.ts';
-import { type PolicyUpload, readPolicyArgument, readPolicyUpload } from '../read-policy-argument.ts';
-import { serverOf, type TargetOptions } from '../target-options.ts';
-import { print, printable, printJson, tell, tellError } from '../terminal.ts';
-import { formatWriteReport } from './format-write-report.ts';
+import { loadPlugin } from '../input/load-plugin.ts';
+import { secretFromEnvironment } from '../input/options.ts';
+import { type PolicyUpload, readPolicyArgument, readPolicyUpload } from '../input/read-policy-argument.ts';
+import { EXIT } from '../output/exit-codes.ts';
+import { formatFailedTest } from '../output/format-failed-test.ts';
+import { formatWriteReport } from '../output/format-write-report.ts';
+import { print, printable, printJson, tell, tellError } from '../output/terminal.ts';
+import { commandActor, withDatabase } from '../target/database-options.ts';
+import { serverOf, type TargetOptions } from '../target/target-options.ts';
+import { withServer } from '../target/with-server.ts';
 import { progressPrinter } from './progress.ts';
 
 export interface ImportCommandOptions extends TargetOptions {

@@ -2,7 +2,7 @@ import { truncateSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { stringify } from 'yaml';
-import { readPolicyArgument } from '../../../src/cli/read-policy-argument.ts';
+import { readPolicyArgument } from '../../../src/cli/input/read-policy-argument.ts';
 import { PolicyFileError } from '../../../src/policy/file/policy-file-error.ts';
 import { readPolicyFile } from '../../../src/policy/file/read-policy-file.ts';
 import { DEFAULT_SETTINGS } from '../../../src/policy/source.ts';

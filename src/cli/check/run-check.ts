@@ -1,0 +1,79 @@
+import { once } from 'node:events';
+import { AntgateError, messageOf } from '../../base/errors.ts';
+import { decide } from '../../decision/decide.ts';
+import type { Decision } from '../../decision/decision.ts';
+import { callerOf, requestOf } from '../../decision/scenario.ts';
+import type { Scenario } from '../../policy/document.ts';
+import { readScenario } from '../../policy/file/read-scenario.ts';
+import { compilePolicy } from '../../policy/policy.ts';
+import { loadPlugin } from '../input/load-plugin.ts';
+import { readLines } from '../input/read-lines.ts';
+import { readPolicyArgument } from '../input/read-policy-argument.ts';
+import { EXIT } from '../output/exit-codes.ts';
+import { formatTrace } from '../output/format-trace.ts';
+import { print, printable, tell } from '../output/terminal.ts';
+import type { CheckOptions } from './command.ts';
+
+type Decider = (scenario: Scenario) => Decision | Promise<Decision>;
+
+/** Returns the exit code. */
+export async function runCheck(
+  method: string | undefined,
+  uri: string | undefined,
+  options: CheckOptions,
+): Promise<number> {
+  const { user, authorities, host, ip, remembered, batch } = options;
+  const given = { method, uri, user, authorities, host, ip, level: remembered ? 'remembered' : undefined };
+  if (batch && Object.values(given).some((value) => value !== undefined)) {
+    throw new AntgateError('bad_usage', 'with --batch, each line of stdin gives its own request and caller');
+  }
+  if (!batch && uri === undefined)
+    throw new AntgateError('bad_usage', 'give a METHOD and a URI, as in: GET /admin/users');
+
+  const beans = await loadPlugin(options.plugin);
+  const { document } = readPolicyArgument(options.policy, { beans });
+  const policy = compilePolicy(document, { beans });
+  const users = new Map(document.users.map((entry) => [entry.username, entry]));
+  const decider: Decider = (scenario) =>
+    decide(
+      policy,
+      requestOf(scenario),
+      callerOf(scenario, (name) => users.get(name)),
+    );
+  if (batch) return answerBatch(decider);
+
+  const scenario = readScenario(given);
+  const decision = await decider(scenario);
+  print(options.json ? JSON.stringify(decision, null, 2) : formatTrace(decision, scenario));
+  return decision.decision === 'allow' ? EXIT.fine : EXIT.negative;
+}
+
+/** A bad line gets an error in its place, so that answers stay beside their questions. */
+async function answerBatch(decider: Decider): Promise<number> {
+  let exitCode: number = EXIT.fine;
+  let number = 0;
+  for await (const line of readLines(process.stdin)) {
+    number++;
+    if (line?.trim() === '') continue;
+    let answer: object;
+    try {
+      answer = await decider(readScenario(parseLine(line)));
+    } catch (error) {
+      if (!(error instanceof AntgateError)) throw error;
+      answer = { error: { code: error.code, message: `line ${number}: ${error.message}` } };
+      tell(`antgate: line ${number}: ${printable(error.message)}`);
+      exitCode = EXIT.badInput;
+    }
+    if (!process.stdout.write(`${JSON.stringify(answer)}\n`)) await once(process.stdout, 'drain');
+  }
+  return exitCode;
+}
+
+function parseLine(line: string | null): unknown {
+  if (line === null) throw new AntgateError('bad_line', 'it is not UTF-8, or is longer than the limit of 1 MiB');
+  try {
+    return JSON.parse(line);
+  } catch (error) {
+    throw new AntgateError('bad_json', `it is not JSON: ${messageOf(error)}`);
+  }
+}

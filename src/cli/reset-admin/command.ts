@@ -1,0 +1,32 @@
+import type { Command } from 'commander';
+import { addSessionCommands, addThrottleCommands, addTokenCommands } from '../credentials/commands.ts';
+import { addHistoryCommands } from '../history/commands.ts';
+import { withExamples } from '../input/options.ts';
+import { addRuleCommands } from '../rules/commands.ts';
+import { addShadowCommands } from '../shadow/commands.ts';
+import { addDatabaseOptions } from '../target/database-options.ts';
+import { addUserCommands } from '../users/commands.ts';
+
+export function addAdminCommands(program: Command): void {
+  addUserCommands(program);
+  addRuleCommands(program);
+  addSessionCommands(program);
+  addTokenCommands(program);
+  addThrottleCommands(program);
+  addHistoryCommands(program);
+  addShadowCommands(program);
+  addResetAdmin(program);
+}
+
+function addResetAdmin(program: Command): void {
+  const command = program
+    .command('reset-admin')
+    .summary('restore the user antgate-admin, with a new password')
+    .description(
+      'Creates, enables and unlocks antgate-admin as needed, and gives it ANTGATE_ADMIN. Its password is ' +
+        'ANTGATE_ADMIN_PASSWORD, or else comes from a prompt or stdin, or else is random. It needs the database itself.',
+    )
+    .option('--json', 'print the name, and a random password, as JSON');
+  addDatabaseOptions(command).action(async (options) => (await import('./reset-admin.ts')).resetAdmin(options));
+  withExamples(command, 'antgate reset-admin --database-url postgres://antgate@localhost/antgate');
+}

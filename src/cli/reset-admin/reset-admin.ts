@@ -1,0 +1,31 @@
+import { FIRST_ADMINISTRATOR, randomPassword, resetAdministrator } from '../../admin/users/first-administrator.ts';
+import { MIN_PASSWORD_LENGTH } from '../../admin/users/schemas.ts';
+import { AntgateError } from '../../base/errors.ts';
+import { secretFromEnvironment } from '../input/options.ts';
+import { readNewPassword } from '../input/read-password.ts';
+import { print, printJson, tell } from '../output/terminal.ts';
+import { commandActor, type DatabaseOptions, withExistingDatabase } from '../target/database-options.ts';
+
+export async function resetAdmin(options: DatabaseOptions & { json?: boolean }): Promise<void> {
+  const configured = secretFromEnvironment('ANTGATE_ADMIN_PASSWORD');
+  const generated = await withExistingDatabase(
+    options,
+    async ({ main }) => {
+      const chosen = configured ?? (await choosePassword());
+      const password = chosen || randomPassword();
+      await resetAdministrator(main, commandActor(), password);
+      return chosen ? undefined : password;
+    },
+    'give --data-dir or --database-url',
+  );
+  const source = configured ? 'in ANTGATE_ADMIN_PASSWORD.' : generated ? 'below, shown only once:' : 'that you gave.';
+  tell(`Sign in as ${FIRST_ADMINISTRATOR} with the password ${source}`);
+  if (options.json) printJson({ username: FIRST_ADMINISTRATOR, password: generated });
+  else if (generated) print(generated);
+}
+
+async function choosePassword(): Promise<string> {
+  const password = await readNewPassword(`New password for ${FIRST_ADMINISTRATOR} (none for a random one): `);
+  if (password === '' || [...password].length >= MIN_PASSWORD_LENGTH) return password;
+  throw new AntgateError('bad_password', `a password needs at least ${MIN_PASSWORD_LENGTH} characters`);
+}

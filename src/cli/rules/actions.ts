@@ -1,0 +1,94 @@
+import type { RevisionAnswer } from '../../admin/api/schemas.ts';
+import type { Rule, RuleAnswer, RuleInput } from '../../admin/rules/schemas.ts';
+import { AntgateError, describeProblems } from '../../base/errors.ts';
+import { type Listing, type ListOptions, listPage } from '../manage/list-page.ts';
+import { type EditOptions, previewEdit } from '../manage/preview-edit.ts';
+import { type Outcome, runManaging } from '../manage/run-managing.ts';
+import { formatTable } from '../output/table.ts';
+import { printable, tell } from '../output/terminal.ts';
+import type { AdminClient } from '../target/admin-client.ts';
+
+type Fields = Partial<RuleInput>;
+type OfRule = EditOptions & { readonly id: number };
+
+const FIELDS = ['pattern', 'methods', 'host', 'roles', 'access', 'strategy', 'label'] as const;
+
+const RULES: Listing<Rule> = {
+  path: '/rules',
+  noun: 'rules',
+  columns: {
+    POSITION: (rule) => rule.position,
+    ID: (rule) => rule.id,
+    METHODS: (rule) => rule.methods?.join(', '),
+    HOST: (rule) => rule.host,
+    PATTERN: (rule) => rule.pattern,
+    ROLES: (rule) => rule.roles.join(', '),
+    ACCESS: (rule) => rule.access,
+    STRATEGY: (rule) => rule.strategy,
+    LABEL: (rule) => rule.label,
+    BROKEN: (rule) => describeProblems(rule.problems),
+  },
+};
+
+export function listRules(options: ListOptions & { role?: string }): Promise<void> {
+  return runManaging(options, (api) => listPage(api, RULES, options, { role: options.role }));
+}
+
+export function addRule(pattern: string, options: EditOptions & Fields & { position?: number }): Promise<void> {
+  const json = { ...fieldsOf(options), pattern, position: options.position };
+  return runManaging({ ...options, storesRules: true }, async (api) => {
+    if (options.dryRun) return previewEdit(api, { addRule: json });
+    return shown('Added', await api.call('POST', '/rules', { query: { revision: options.ifRevision }, json }));
+  });
+}
+
+export function editRule(options: OfRule & Fields & { unset?: string[] }): Promise<void> {
+  const { id, unset = [] } = options;
+  const given = fieldsOf(options);
+  const both = unset.find((field) => field in given);
+  if (both) throw new AntgateError('bad_usage', `both --${both} and --unset ${both} are given; keep one`);
+  if (Object.keys(given).length + unset.length === 0) {
+    throw new AntgateError('bad_usage', 'give a field to change, such as --roles, or --unset');
+  }
+  return runManaging({ ...options, storesRules: true }, async (api) => {
+    const { rule, revision } = await readRule(api, id);
+    const json = { pattern: rule.pattern, ...fieldsOf(rule, unset), ...given };
+    if (options.dryRun) return previewEdit(api, { changeRule: { id, rule: json } });
+    // The fields that are not given go back as they were read, which must not undo someone's edit in between.
+    const query = { revision: options.ifRevision ?? revision };
+    return shown('Saved', await api.call('PUT', `/rules/${id}`, { query, json }));
+  });
+}
+
+export function moveRule(options: OfRule & { position: number }): Promise<void> {
+  const { id, position, ifRevision: revision } = options;
+  return runManaging(options, async (api) => {
+    if (options.dryRun) return previewEdit(api, { moveRule: { id, position } });
+    return shown('Moved', await api.call('POST', `/rules/${id}/move`, { query: { revision }, json: { position } }));
+  });
+}
+
+export function removeRule(options: OfRule): Promise<void> {
+  const { id, ifRevision: revision } = options;
+  return runManaging(options, async (api) => {
+    if (options.dryRun) return previewEdit(api, { deleteRule: { id } });
+    const { rule } = await readRule(api, id);
+    const answer = await api.call<RevisionAnswer>('DELETE', `/rules/${id}`, { query: { revision } });
+    return { answer, text: printable(`Removed ${rule.pattern}. The policy is at revision ${answer.revision}.`) };
+  });
+}
+
+function readRule(api: AdminClient, id: number): Promise<RuleAnswer> {
+  return api.call('GET', `/rules/${id}`);
+}
+
+function fieldsOf(source: Fields, except: readonly string[] = []): Fields {
+  const present = FIELDS.filter((field) => source[field] !== undefined && !except.includes(field));
+  return Object.fromEntries(present.map((field) => [field, source[field]]));
+}
+
+function shown(done: string, answer: RuleAnswer): Outcome {
+  for (const { message } of answer.warnings ?? []) tell(printable(`warning: ${message}`));
+  const table = formatTable([answer.rule], RULES.columns);
+  return { answer, text: `${table}\n${done}. The policy is at revision ${answer.revision}.` };
+}

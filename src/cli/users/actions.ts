@@ -1,0 +1,99 @@
+import type { Removed } from '../../admin/api/schemas.ts';
+import type { User, UserPage, UserPatch } from '../../admin/users/schemas.ts';
+import { AntgateError } from '../../base/errors.ts';
+import { readNewPassword } from '../input/read-password.ts';
+import { type Listing, type ListOptions, listPage } from '../manage/list-page.ts';
+import { type ManageOptions, type Outcome, runManaging } from '../manage/run-managing.ts';
+import { formatTable } from '../output/table.ts';
+import { printable } from '../output/terminal.ts';
+import type { AdminClient } from '../target/admin-client.ts';
+
+const USERS: Listing<User> = {
+  path: '/users',
+  noun: 'users',
+  columns: {
+    USERNAME: (user) => user.username,
+    STATE: (user) => [!user.enabled && 'disabled', user.locked && 'locked'].filter(Boolean).join(', ') || 'active',
+    PASSWORD: (user) => (user.hasPassword ? 'set' : 'none'),
+    SESSIONS: (user) => user.sessions,
+    TOKENS: (user) => user.tokens,
+    ROLES: (user) => user.roles.join(', '),
+  },
+};
+
+export function listUsers(options: ListOptions & { role?: string }): Promise<void> {
+  return runManaging(options, (api) => listPage(api, USERS, options, { role: options.role }));
+}
+
+export function showUser(username: string, options: ManageOptions): Promise<void> {
+  return runManaging(options, async (api) => shown(await findUser(api, username)));
+}
+
+export function addUser(
+  username: string,
+  options: ManageOptions & { roles?: string[]; serviceAccount?: boolean },
+): Promise<void> {
+  return runManaging(options, async (api) => {
+    const password = options.serviceAccount ? undefined : await requirePassword(username, '--service-account');
+    return shown(await api.call<User>('POST', '/users', { json: { username, password, roles: options.roles } }));
+  });
+}
+
+export function setPassword(username: string, options: ManageOptions & { remove?: boolean }): Promise<void> {
+  return editUser(username, options, async () => ({
+    password: options.remove ? null : await requirePassword(username, '--remove'),
+  }));
+}
+
+export function grantRoles(username: string, roles: readonly string[], options: ManageOptions): Promise<void> {
+  return editUser(username, options, (user) => ({ roles: [...new Set([...user.roles, ...roles])] }));
+}
+
+/** A role that is not held is an error, since a misspelt one would leave the user with what was to be taken. */
+export function revokeRoles(username: string, roles: readonly string[], options: ManageOptions): Promise<void> {
+  return editUser(username, options, (user) => {
+    const missing = roles.find((role) => !user.roles.includes(role));
+    if (missing === undefined) return { roles: user.roles.filter((role) => !roles.includes(role)) };
+    const [name, role] = [username, missing].map((text) => JSON.stringify(text));
+    const held = user.roles.map((text) => JSON.stringify(text)).join(', ') || 'no role';
+    throw new AntgateError('not_found', `${name} does not hold ${role} directly, but ${held}; nothing was changed`);
+  });
+}
+
+/** Sends the version that it read along with new roles, so that it never undoes someone's edit in between. */
+export function editUser(
+  username: string,
+  options: ManageOptions,
+  patchFor: (user: User) => UserPatch | Promise<UserPatch>,
+): Promise<void> {
+  return runManaging(options, async (api) => {
+    const user = await findUser(api, username);
+    const json = await patchFor(user);
+    const query = { version: json.roles && user.version };
+    return shown(await api.call<User>('PATCH', `/users/${user.id}`, { query, json }));
+  });
+}
+
+export function removeUser(username: string, options: ManageOptions): Promise<void> {
+  return runManaging(options, async (api) => {
+    const answer = await api.call<Removed>('DELETE', `/users/${(await findUser(api, username)).id}`);
+    return { answer, text: printable(`Removed ${username}, with their sessions and tokens.`) };
+  });
+}
+
+export async function findUser(api: AdminClient, username: string): Promise<User> {
+  const { items } = await api.call<UserPage>('GET', '/users', { query: { username } });
+  const user = items.find((found) => found.username === username);
+  if (user) return user;
+  throw new AntgateError('not_found', `there is no user ${JSON.stringify(username)}; names are case-sensitive`);
+}
+
+function shown(user: User): Outcome {
+  return { answer: user, text: formatTable([user], USERS.columns) };
+}
+
+async function requirePassword(username: string, flagForNone: string): Promise<string> {
+  const password = await readNewPassword(`New password for ${username}: `);
+  if (password !== '') return password;
+  throw new AntgateError('bad_usage', `no password was given; type or pipe one, or say ${flagForNone} for none`);
+}

@@ -1,0 +1,51 @@
+import type { Command } from 'commander';
+import { commandGroup, names, paged } from '../manage/command-group.ts';
+
+const work = () => import('./actions.ts');
+
+const SWITCHES = [
+  ['lock', 'shut a user out at once, sessions and tokens too', { locked: true }],
+  ['unlock', 'undo a lock', { locked: false }],
+  ['disable', 'shut a user out at once, as a lock does', { enabled: false }],
+  ['enable', 'undo a disabling', { enabled: true }],
+] as const;
+
+export function addUserCommands(program: Command): void {
+  commandGroup(program, 'user', 'manage users and service accounts', (add) => {
+    paged(add('list', 'list users', '--role ROLE_ADMIN'))
+      .option('--role <name>', 'only those who hold this role directly')
+      .action(async (options) => (await work()).listUsers(options));
+    add('show <name>', 'show one user', 'ann').action(async (name, options) => (await work()).showUser(name, options));
+    add(
+      'add <name>',
+      'add a user; the password comes from a prompt or stdin',
+      'ann --roles ROLE_STAFF',
+      'ci --service-account',
+    )
+      .option('--roles <name,...>', 'the roles to hold; new ones are created', names)
+      .option('--service-account', 'no password: it cannot sign in, and uses API tokens')
+      .action(async (name, options) => (await work()).addUser(name, options));
+    add(
+      'password <name>',
+      "set a password from a prompt or stdin, and end the user's sessions",
+      'ann',
+      'ann < secret.txt',
+    )
+      .option('--remove', 'remove the password, which leaves a service account')
+      .action(async (name, options) => (await work()).setPassword(name, options));
+    add('grant <name> <roles...>', 'give a user roles', 'ann ROLE_ADMIN').action(async (name, roles, options) =>
+      (await work()).grantRoles(name, roles, options),
+    );
+    add('revoke <name> <roles...>', 'take roles from a user', 'ann ROLE_ADMIN').action(async (name, roles, options) =>
+      (await work()).revokeRoles(name, roles, options),
+    );
+    for (const [verb, description, patch] of SWITCHES) {
+      add(`${verb} <name>`, description, 'ann').action(async (name, options) =>
+        (await work()).editUser(name, options, () => patch),
+      );
+    }
+    add('remove <name>', 'delete a user, with their sessions and tokens', 'ann').action(async (name, options) =>
+      (await work()).removeUser(name, options),
+    );
+  });
+}
