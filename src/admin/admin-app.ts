@@ -8,10 +8,12 @@ import { refusalOf } from './api/refusals.ts';
 import { addCredentialRoutes } from './credentials/routes.ts';
 import { addDecisionRoutes } from './decisions/routes.ts';
 import { addHistoryRoutes } from './history/routes.ts';
-import { addPolicyRoutes } from './roles/routes.ts';
+import { addRoleRoutes } from './roles/routes.ts';
 import { addRuleRoutes } from './rules/routes.ts';
+import { addSettingsRoutes } from './settings/routes.ts';
 import { addShadowRoutes } from './shadow/routes.ts';
-import { addPolicyFileRoutes } from './transfer/routes.ts';
+import { addThrottleRoutes } from './throttles/routes.ts';
+import { addTransferRoutes } from './transfer/routes.ts';
 import { addUserRoutes } from './users/routes.ts';
 
 /** With the admin API's errors, and no routes yet. */
@@ -28,12 +30,14 @@ export function createAdminApp(log: Logger): App {
 
 export function addAdminRoutes(app: App, backend: Backend): void {
   addRuleRoutes(app, backend);
-  addPolicyRoutes(app, backend);
+  addSettingsRoutes(app, backend);
+  addRoleRoutes(app, backend);
   addUserRoutes(app, backend);
+  addThrottleRoutes(app, backend);
   addCredentialRoutes(app, backend);
   addDecisionRoutes(app, backend);
   addAnalysisRoutes(app, backend);
-  addPolicyFileRoutes(app, backend);
+  addTransferRoutes(app, backend);
   addHistoryRoutes(app, backend);
   addShadowRoutes(app, backend);
 }

@@ -14,7 +14,7 @@ import { endSessions, listSessions, listTokens, revokeCredential } from '../cred
 import { createToken } from '../credentials/routes.ts';
 import { CreatedToken, NewToken, SessionPage, TokenPage } from '../credentials/schemas.ts';
 import { readUser, replacePassword } from '../users/queries.ts';
-import { Account, PasswordChange } from '../users/schemas.ts';
+import { Account, PasswordChange } from './schemas.ts';
 
 const PASSWORD_TRIES = 3;
 

@@ -1,16 +1,12 @@
 import { afterImport, type ImportFlags } from '../../analysis/diff/after-import.ts';
 import { diffPolicies } from '../../analysis/diff.ts';
 import { lintPolicy } from '../../analysis/lint.ts';
-import { accessMatrix } from '../../analysis/matrix.ts';
-import { outlineOfPlugin, type PluginOutline } from '../../analysis/plugin-outline.ts';
 import type { PolicyDocument } from '../../policy/document.ts';
-import type { PolicySource } from '../../policy/source.ts';
 import { readDocument } from '../../store/export-policy.ts';
 import type { Queries } from '../../store/schema.ts';
 import { readAtRevision } from '../api/edit-policy.ts';
-import type { Matrix } from '../decisions/schemas.ts';
 import type { JobContext } from '../jobs/job-context.ts';
-import type { Rule } from '../rules/schemas.ts';
+import { pluginOf } from '../jobs/job-context.ts';
 import { readUpload } from '../transfer/jobs.ts';
 import { applyPendingEdit } from './pending-edit.ts';
 import type { LintAnswer, PendingEdit, Preview } from './schemas.ts';
@@ -35,19 +31,6 @@ export function diffFile(
   return compare(context, lint, async (_trx, live) => afterImport(live, document, flags));
 }
 
-export async function matrixRows(
-  context: JobContext,
-  {
-    settings,
-    hierarchy,
-    rules,
-    ...page
-  }: Omit<Matrix, 'items'> & Omit<PolicySource, 'rules'> & { rules: readonly Rule[] },
-): Promise<Matrix> {
-  const rows = accessMatrix({ settings, hierarchy, rules }, page.roles, pluginOf(context).plugin);
-  return { ...page, items: rows.map((row, index) => ({ rule: rules[index] as Rule, ...row })) };
-}
-
 /** The snapshot ends before the long part begins, so that it holds no connection meanwhile. */
 async function compare(
   context: JobContext,
@@ -65,8 +48,4 @@ async function compare(
 /** With the stored passwords, which lint judges and never quotes. */
 function readLive(trx: Queries): Promise<PolicyDocument> {
   return readDocument(trx, { passwords: true });
-}
-
-function pluginOf({ beans = new Map() }: JobContext): { plugin: PluginOutline | undefined } {
-  return { plugin: beans === 'unchecked' ? undefined : outlineOfPlugin(beans) };
 }

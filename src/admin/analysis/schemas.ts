@@ -1,8 +1,9 @@
 import Type, { type Static } from 'typebox';
 import { Choice, Flag, Id, Input, List, Nullable, OptionalText, Position, Revision } from '../api/schemas.ts';
 import { Scenario } from '../decisions/schemas.ts';
-import { Inheritance, SettingsPatch } from '../roles/schemas.ts';
+import { Inheritance } from '../roles/schemas.ts';
 import { NewRule, RuleInput, RuleReference } from '../rules/schemas.ts';
+import { SettingsPatch } from '../settings/schemas.ts';
 import { IMPORT_FLAGS } from '../transfer/schemas.ts';
 
 export const Finding = Type.Object({

@@ -1,9 +1,5 @@
-import type { Inheritance, Settings } from '../../policy/source.ts';
 import { keepingAnAdministrator } from '../../store/administrators.ts';
-import { BulkWriter } from '../../store/import/bulk-writer.ts';
-import { type RoleIds, writeHierarchy, writeRoles } from '../../store/import/write-roles.ts';
-import { writeSettings } from '../../store/import/write-settings.ts';
-import { readHierarchy, readRevision, readSettings } from '../../store/read-policy.ts';
+import { readRevision } from '../../store/read-policy.ts';
 import type { Queries } from '../../store/schema.ts';
 import { type Actor, lockPolicy, readSnapshot, writeAs } from '../../store/transaction.ts';
 
@@ -32,26 +28,4 @@ export function readAtRevision<Result extends object>(
   read: (trx: Queries) => Promise<Result>,
 ): Promise<Result & { revision: number }> {
   return readSnapshot(db, async (trx) => ({ revision: await readRevision(trx), ...(await read(trx)) }));
-}
-
-/** Naming a role creates it. */
-export async function ensureRoles(trx: Queries, names: readonly string[]): Promise<RoleIds> {
-  return (await writeRoles(new BulkWriter(trx), new Set(names), [])).ids;
-}
-
-export async function changeSettings(trx: Queries, patch: Partial<Settings>): Promise<{ settings: Settings }> {
-  await writeSettings(trx, { ...(await readSettings(trx)), ...patch });
-  return { settings: await readSettings(trx) };
-}
-
-export async function replaceHierarchy(
-  trx: Queries,
-  hierarchy: readonly Inheritance[],
-): Promise<{ hierarchy: Inheritance[] }> {
-  await writeHierarchy(new BulkWriter(trx), hierarchy, await ensureRoles(trx, rolesOfHierarchy(hierarchy)));
-  return { hierarchy: await readHierarchy(trx) };
-}
-
-export function rolesOfHierarchy(hierarchy: readonly Inheritance[]): string[] {
-  return hierarchy.flatMap(({ higher, lower }) => [higher, lower]);
 }

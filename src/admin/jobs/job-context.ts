@@ -1,3 +1,4 @@
+import { outlineOfPlugin, type PluginOutline } from '../../analysis/plugin-outline.ts';
 import type { TestResult } from '../../decision/policy-tests.ts';
 import type { PolicyDocument } from '../../policy/document.ts';
 import type { CompileOptions } from '../../policy/policy.ts';
@@ -15,4 +16,8 @@ export interface JobContext {
   /** With the real plugin. */
   runTests(document: PolicyDocument): Promise<readonly TestResult[]>;
   readonly onProgress?: ((progress: ImportProgress) => void) | undefined;
+}
+
+export function pluginOf({ beans = new Map() }: JobContext): { plugin: PluginOutline | undefined } {
+  return { plugin: beans === 'unchecked' ? undefined : outlineOfPlugin(beans) };
 }

@@ -1,5 +1,8 @@
-import { diffFile, lintLive, matrixRows, previewEdit } from '../analysis/jobs.ts';
-import { exportCandidate, exportFile, importFile, promote, rollBackTo, storeCandidateFile } from '../transfer/jobs.ts';
+import { diffFile, lintLive, previewEdit } from '../analysis/jobs.ts';
+import { matrixRows } from '../decisions/jobs.ts';
+import { rollBackTo } from '../history/jobs.ts';
+import { exportCandidate, promote, storeCandidateFile } from '../shadow/jobs.ts';
+import { exportFile, importFile } from '../transfer/jobs.ts';
 import type { JobContext } from './job-context.ts';
 
 /** The work whose time grows with the size of a policy. */

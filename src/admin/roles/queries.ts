@@ -2,10 +2,13 @@ import { AntgateError } from '../../base/errors.ts';
 import { fieldError, quote, readJson } from '../../policy/file/field.ts';
 import { readRoleNames } from '../../policy/file/read-roles.ts';
 import { roleNameFault } from '../../policy/names.ts';
+import type { Inheritance } from '../../policy/source.ts';
+import { BulkWriter } from '../../store/import/bulk-writer.ts';
+import { type RoleIds, writeHierarchy, writeRoles } from '../../store/import/write-roles.ts';
 import { sql } from '../../store/kysely.ts';
 import { equals, type Page, type Paging, readPage } from '../../store/paging.ts';
+import { readHierarchy } from '../../store/read-policy.ts';
 import type { Queries } from '../../store/schema.ts';
-import { ensureRoles } from '../api/edit-policy.ts';
 import { notFound } from '../api/not-found.ts';
 
 export interface RoleSummary {
@@ -105,4 +108,21 @@ export async function deleteRole(trx: Queries, id: number): Promise<object> {
 
 async function readRole(db: Queries, id: number): Promise<RoleSummary> {
   return (await listRoles(db, { id })).items[0] ?? notFound('role', id);
+}
+
+/** Naming a role creates it. */
+export async function ensureRoles(trx: Queries, names: readonly string[]): Promise<RoleIds> {
+  return (await writeRoles(new BulkWriter(trx), new Set(names), [])).ids;
+}
+
+export async function replaceHierarchy(
+  trx: Queries,
+  hierarchy: readonly Inheritance[],
+): Promise<{ hierarchy: Inheritance[] }> {
+  await writeHierarchy(new BulkWriter(trx), hierarchy, await ensureRoles(trx, rolesOfHierarchy(hierarchy)));
+  return { hierarchy: await readHierarchy(trx) };
+}
+
+export function rolesOfHierarchy(hierarchy: readonly Inheritance[]): string[] {
+  return hierarchy.flatMap(({ higher, lower }) => [higher, lower]);
 }

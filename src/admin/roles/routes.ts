@@ -1,37 +1,25 @@
 import type { App } from '../../http/fastify-app.ts';
 import { readHierarchyJson } from '../../policy/file/read-roles.ts';
-import { readHierarchy, readSettings } from '../../store/read-policy.ts';
+import { readHierarchy } from '../../store/read-policy.ts';
 import { editFor } from '../api/answers.ts';
 import type { Backend } from '../api/backend.ts';
-import { changeSettings, readAtRevision, replaceHierarchy, rolesOfHierarchy } from '../api/edit-policy.ts';
+import { readAtRevision } from '../api/edit-policy.ts';
 import { creation, route } from '../api/route.ts';
 import { IdParams, RevisionAnswer, RevisionQuery } from '../api/schemas.ts';
-import { addRole, deleteRole, existingRoles, labelRole, listRoles } from './queries.ts';
 import {
-  HierarchyAnswer,
-  HierarchyInput,
-  NewRole,
-  RoleAnswer,
-  RolePage,
-  RolePatch,
-  RoleQuery,
-  SettingsAnswer,
-  SettingsPatch,
-} from './schemas.ts';
+  addRole,
+  deleteRole,
+  existingRoles,
+  labelRole,
+  listRoles,
+  replaceHierarchy,
+  rolesOfHierarchy,
+} from './queries.ts';
+import { HierarchyAnswer, HierarchyInput, NewRole, RoleAnswer, RolePage, RolePatch, RoleQuery } from './schemas.ts';
 
-export function addPolicyRoutes(app: App, backend: Backend): void {
+export function addRoleRoutes(app: App, backend: Backend): void {
   const db = backend.database.main;
   const edit = { querystring: RevisionQuery };
-
-  app.get('/settings', route('getSettings', 'The settings', SettingsAnswer), () =>
-    readAtRevision(db, async (trx) => ({ settings: await readSettings(trx) })),
-  );
-
-  app.patch(
-    '/settings',
-    route('changeSettings', 'Change the settings that are given', SettingsAnswer, { ...edit, body: SettingsPatch }),
-    (request) => editFor(backend, request, (trx) => changeSettings(trx, request.body)),
-  );
 
   app.get('/hierarchy', route('getHierarchy', 'The hierarchy', HierarchyAnswer), () =>
     readAtRevision(db, async (trx) => ({ hierarchy: await readHierarchy(trx) })),

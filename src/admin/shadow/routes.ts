@@ -1,15 +1,16 @@
 import type { App } from '../../http/fastify-app.ts';
 import { writeAs } from '../../store/transaction.ts';
-import { sendText } from '../api/answers.ts';
+import { sendText, untilClientLeaves } from '../api/answers.ts';
 import type { Backend } from '../api/backend.ts';
+import { DOWNLOAD, fileOf, PolicyFile, takingPolicyFiles, UPLOAD } from '../api/policy-files.ts';
 import { route } from '../api/route.ts';
 import { Removed, RevisionQuery } from '../api/schemas.ts';
 import { WriteReport } from '../transfer/schemas.ts';
 import { discardCandidate, readShadow } from './queries.ts';
-import { Promotion, ShadowAnswer } from './schemas.ts';
+import { CandidateExportQuery, CandidateQuery, Promotion, ShadowAnswer } from './schemas.ts';
 
-/** A candidate is stored and exported by the routes for policy files. */
 export function addShadowRoutes(app: App, backend: Backend): void {
+  const { runJob } = backend;
   const db = backend.database.main;
 
   app.get('/shadow', route('getShadow', 'The candidate and its results so far', ShadowAnswer), () => readShadow(db));
@@ -30,6 +31,32 @@ export function addShadowRoutes(app: App, backend: Backend): void {
         request.body ??= {};
       },
     },
-    (request, reply) => sendText(reply, backend.runJob(request, 'promote', { ...request.query, ...request.body })),
+    (request, reply) => sendText(reply, runJob(request, 'promote', { ...request.query, ...request.body })),
+  );
+
+  takingPolicyFiles(app, (files) => {
+    files.put(
+      '/shadow',
+      route('storeCandidate', 'Store a candidate, in place of any other', ShadowAnswer, {
+        ...UPLOAD,
+        querystring: CandidateQuery,
+      }),
+      (request, reply) => {
+        const { sampleRate = 1 } = request.query;
+        return sendText(reply, runJob(request, 'storeCandidateFile', { file: fileOf(request), sampleRate }));
+      },
+    );
+  });
+
+  app.get(
+    '/shadow/export',
+    route('exportCandidate', 'The candidate, as a file', PolicyFile, {
+      ...DOWNLOAD,
+      querystring: CandidateExportQuery,
+    }),
+    (request, reply) => {
+      const { format = 'yaml' } = request.query;
+      return sendText(reply, runJob(request, 'exportCandidate', { format }, untilClientLeaves(reply)), format);
+    },
   );
 }

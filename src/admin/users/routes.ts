@@ -1,20 +1,16 @@
 import type { FastifyRequest } from 'fastify';
-import { parseAddress } from '../../base/address.ts';
 import type { App } from '../../http/fastify-app.ts';
 import { hashPassword } from '../../identity/password/password.ts';
-import { liftThrottle } from '../../identity/password/throttle.ts';
 import { fieldError, quote } from '../../policy/file/field.ts';
 import { usernameFault } from '../../policy/names.ts';
 import { refuseLongPassword } from '../../portal/sign-in-routes.ts';
-import { writeWithoutQueueing } from '../../store/transaction.ts';
 import { refuseToken } from '../api/access.ts';
 import type { Backend } from '../api/backend.ts';
 import { creation, route } from '../api/route.ts';
-import { IdParams, PageQuery, Removed } from '../api/schemas.ts';
+import { IdParams, Removed } from '../api/schemas.ts';
 import { readGrantedRoles } from '../roles/queries.ts';
-import { listSignInFailures } from '../throttles/queries.ts';
 import { addUser, changeUser, deleteUser, listUsers, readUser, type UserEdit, type UserEditor } from './queries.ts';
-import { LiftQuery, NewUser, ThrottlePage, User, UserPage, UserPatch, UserQuery, VersionQuery } from './schemas.ts';
+import { NewUser, User, UserPage, UserPatch, UserQuery, VersionQuery } from './schemas.ts';
 
 export function addUserRoutes(app: App, backend: Backend): void {
   const db = backend.database.access;
@@ -68,30 +64,6 @@ export function addUserRoutes(app: App, backend: Backend): void {
     async (request) => {
       await deleteUser(db, editorOf(request), request.params.id);
       return { removed: 1 };
-    },
-  );
-
-  app.get(
-    '/throttles',
-    route('listThrottles', 'Recent failed sign-ins', ThrottlePage, { querystring: PageQuery }),
-    ({ query }) => listSignInFailures(db, query),
-  );
-
-  app.delete(
-    '/throttles',
-    route('liftThrottle', 'Forget the failed sign-ins of a name, an address or the pair', Removed, {
-      querystring: LiftQuery,
-    }),
-    async (request) => {
-      const { query } = request;
-      const { username } = query;
-      // The list shows an IPv6 address as its network.
-      const ip = query.ip?.replace(/::\/64$/, '::');
-      if ((username ?? ip) === undefined) throw fieldError('username', 'missing', 'is required, unless ip is given');
-      if (ip !== undefined && ip !== 'unknown' && !parseAddress(ip))
-        throw fieldError('ip', 'bad_address', `${quote(ip)} is not an IP address`);
-      const { actor } = backend.operatorOf(request);
-      return { removed: await writeWithoutQueueing(db, actor, (trx) => liftThrottle(trx, { username, ip })) };
     },
   );
 }

@@ -1,9 +1,9 @@
 import Type, { type Static } from 'typebox';
-import { Flag, Id, Input, List, Nullable, OptionalText, PAGING, pageOf, Time } from '../api/schemas.ts';
+import { Flag, Id, Input, List, PAGING, pageOf } from '../api/schemas.ts';
 
 export const MIN_PASSWORD_LENGTH = 8;
 
-const Password = Type.String({ minLength: MIN_PASSWORD_LENGTH, description: 'Plain text; stored as argon2id' });
+export const Password = Type.String({ minLength: MIN_PASSWORD_LENGTH, description: 'Plain text; stored as argon2id' });
 
 export const User = Type.Object({
   id: Id,
@@ -50,35 +50,3 @@ export const VersionQuery = Input({
   version: Type.Optional(Type.String({ description: 'Refuses with 409 unless the user is still at this version' })),
 });
 export type VersionQuery = Static<typeof VersionQuery>;
-
-export const Account = Type.Object({
-  id: Id,
-  username: Type.String(),
-  roles: List(Type.String()),
-  /** The roles with all that they inherit. */
-  authorities: List(Type.String()),
-  administrator: Type.Boolean(),
-  hasPassword: Type.Boolean(),
-});
-export type Account = Static<typeof Account>;
-
-export const PasswordChange = Input({ currentPassword: Type.String(), newPassword: Password });
-export type PasswordChange = Static<typeof PasswordChange>;
-
-/** Failed sign-ins from one address, in the current window. */
-export const Throttle = Type.Object({
-  address: Type.String(),
-  allNames: Type.Boolean({ description: "True for the address's count over all names" }),
-  /** Null also when the name that was tried is no user's. */
-  username: Nullable(Type.String()),
-  failures: Type.Integer(),
-  resetsAt: Time,
-});
-export type Throttle = Static<typeof Throttle>;
-
-export const ThrottlePage = Type.Object(pageOf(Throttle));
-export type ThrottlePage = Static<typeof ThrottlePage>;
-
-/** Needs one or both. */
-export const LiftQuery = Input({ username: OptionalText, ip: OptionalText });
-export type LiftQuery = Static<typeof LiftQuery>;

@@ -1,6 +1,6 @@
 import type { Removed } from '../../admin/api/schemas.ts';
 import type { ApiToken, CreatedToken, NewToken, Session } from '../../admin/credentials/schemas.ts';
-import type { Throttle } from '../../admin/users/schemas.ts';
+import type { Throttle } from '../../admin/throttles/schemas.ts';
 import { AntgateError } from '../../base/errors.ts';
 import { type Listing, type ListOptions, listPage } from '../manage/list-page.ts';
 import { type ManageOptions, runManaging } from '../manage/run-managing.ts';

@@ -1,7 +1,7 @@
 import { CircleAlert, Compass, Lock } from 'lucide';
 import type { ComponentChildren, VNode } from 'preact';
 import { useErrorBoundary, useLayoutEffect, useRef } from 'preact/hooks';
-import type { Account } from '../../admin/users/schemas.ts';
+import type { Account } from '../../admin/account/schemas.ts';
 import { ApiError, get, PREFIX } from '../api/request.ts';
 import { useLoaded } from '../api/use-loaded.ts';
 import { Button } from '../ui/button.tsx';

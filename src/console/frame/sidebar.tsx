@@ -1,7 +1,7 @@
 import { Languages, LogOut, Menu, Monitor, Moon, Sun, X } from 'lucide';
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
-import type { Account } from '../../admin/users/schemas.ts';
+import type { Account } from '../../admin/account/schemas.ts';
 import { PREFIX, send } from '../api/request.ts';
 import { Button } from '../ui/button.tsx';
 import { Icon } from '../ui/icon.tsx';

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Account } from '../../../admin/users/schemas.ts';
+import type { Account } from '../../../admin/account/schemas.ts';
 import { get, write } from '../../api/request.ts';
 import { useLive } from '../../api/use-loaded.ts';
 import { SessionsCard } from '../../credentials/sessions-card.tsx';

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Settings, SettingsAnswer, SettingsPatch } from '../../../admin/roles/schemas.ts';
+import type { Settings, SettingsAnswer, SettingsPatch } from '../../../admin/settings/schemas.ts';
 import { PATH_RELAXATIONS, UNMATCHED_CHOICES } from '../../../policy/source.ts';
 import { get, write } from '../../api/request.ts';
 import { useLive } from '../../api/use-loaded.ts';

@@ -1,6 +1,6 @@
 import { ShieldCheck } from 'lucide';
 import type { VNode } from 'preact';
-import type { Throttle, ThrottlePage } from '../../../admin/users/schemas.ts';
+import type { Throttle, ThrottlePage } from '../../../admin/throttles/schemas.ts';
 import { write } from '../../api/request.ts';
 import { usePaged } from '../../api/use-paged.ts';
 import { terms } from '../../parts/text.ts';

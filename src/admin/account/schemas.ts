@@ -1,0 +1,17 @@
+import Type, { type Static } from 'typebox';
+import { Id, Input, List } from '../api/schemas.ts';
+import { Password } from '../users/schemas.ts';
+
+export const Account = Type.Object({
+  id: Id,
+  username: Type.String(),
+  roles: List(Type.String()),
+  /** The roles with all that they inherit. */
+  authorities: List(Type.String()),
+  administrator: Type.Boolean(),
+  hasPassword: Type.Boolean(),
+});
+export type Account = Static<typeof Account>;
+
+export const PasswordChange = Input({ currentPassword: Type.String(), newPassword: Password });
+export type PasswordChange = Static<typeof PasswordChange>;
