@@ -1,5 +1,6 @@
 import type { AccessRequest } from '../decision/access-request.ts';
 import type { TrustedProxies } from '../http/client-address.ts';
+import { schemeOf } from '../http/headers.ts';
 
 /** Takes a lower-case name. */
 export type HeaderReader = (name: string) => string | undefined;
@@ -45,16 +46,4 @@ export class ProxiedRequest implements AccessRequest {
   get scheme(): 'http' | 'https' {
     return schemeOf(this.#call.scheme);
   }
-}
-
-/** Of a list, the first entry is the client's own hop. */
-export function schemeOf(forwardedProto: string | undefined): 'http' | 'https' {
-  return /^(?:https|wss)\b/i.test(forwardedProto ?? '') ? 'https' : 'http';
-}
-
-/** Node hands over a header's bytes as Latin-1. Escaping them lets the one decoder judge them as UTF-8. */
-export function escapeHighBytes(latin1: string): string {
-  return /[\x80-\xff]/.test(latin1)
-    ? latin1.replace(/[\x80-\xff]/g, (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`)
-    : latin1;
 }

@@ -4,7 +4,7 @@ import { parseAddress } from '../base/address.ts';
 import { requestOf } from '../decision/scenario.ts';
 import type { TrustedProxies } from '../http/client-address.ts';
 import type { App } from '../http/fastify-app.ts';
-import { headerReader, isRepeated } from '../http/headers.ts';
+import { escapeHighBytes, headerReader, isRepeated } from '../http/headers.ts';
 import { HttpError } from '../http/http-error.ts';
 import { TEXT } from '../http/validation.ts';
 import { presentedBy } from '../http/visitor.ts';
@@ -12,7 +12,6 @@ import type { SparseLog } from '../log/sparse-log.ts';
 import { ADVICE } from './dialects/other-proxies.ts';
 import type { Gate } from './gate.ts';
 import { identityHeaders, ROLES_HEADER, USER_HEADER } from './identity-headers.ts';
-import { escapeHighBytes } from './proxied-request.ts';
 
 export interface CheckRouteParts {
   readonly gate: Gate;

@@ -2,9 +2,14 @@ import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
 import { addAnalysisCommands } from './analysis/commands.ts';
 import { addCheckCommand } from './check/command.ts';
-import { addAdminCommands } from './reset-admin/command.ts';
+import { addSessionCommands, addThrottleCommands, addTokenCommands } from './credentials/commands.ts';
+import { addHistoryCommands } from './history/commands.ts';
+import { addResetAdminCommand } from './reset-admin/command.ts';
+import { addRuleCommands } from './rules/commands.ts';
 import { addServeCommand } from './serve/command.ts';
+import { addShadowCommands } from './shadow/commands.ts';
 import { addTransferCommands } from './transfer/commands.ts';
+import { addUserCommands } from './users/commands.ts';
 
 /** Each command imports its work only when it runs, so that none pays to load another's libraries. */
 export function createProgram(): Command {
@@ -19,6 +24,13 @@ export function createProgram(): Command {
   addCheckCommand(program);
   addTransferCommands(program);
   addAnalysisCommands(program);
-  addAdminCommands(program);
+  addUserCommands(program);
+  addRuleCommands(program);
+  addSessionCommands(program);
+  addTokenCommands(program);
+  addThrottleCommands(program);
+  addHistoryCommands(program);
+  addShadowCommands(program);
+  addResetAdminCommand(program);
   return program;
 }

@@ -1,11 +1,10 @@
-import type { IncomingMessage, Server, ServerResponse } from 'node:http';
+import type { IncomingMessage, RequestListener, Server, ServerResponse } from 'node:http';
 import cookie from '@fastify/cookie';
 import Fastify, { type FastifyBaseLogger, type FastifyInstance, type FastifyTypeProvider } from 'fastify';
 import type { Logger } from 'pino';
 import type { Static, TSchema } from 'typebox';
 import { messageOf } from '../base/errors.ts';
 import { LIMITS } from '../base/limits.ts';
-import type { HttpServer } from '../check/http-server.ts';
 import { answerClientError, errorHandler } from './error-answers.ts';
 import { HttpError } from './http-error.ts';
 import { compileValidator } from './validation.ts';
@@ -18,10 +17,15 @@ interface SchemaTypes extends FastifyTypeProvider {
 /** Fastify, with each route's types taken from its TypeBox schemas. */
 export type App = FastifyInstance<Server, IncomingMessage, ServerResponse, FastifyBaseLogger, SchemaTypes>;
 
+/** A Node server that answers some requests itself, and hands the rest to Fastify. */
+interface Host {
+  withHandler(others: RequestListener): Server;
+}
+
 const UTF8 = new TextDecoder('utf-8', { fatal: true });
 
 /** Fastify with antgate's limits, errors and JSON, and no routes yet. With no `http` it is never to listen. */
-export function createFastifyApp(http: HttpServer | null, log: Logger, onError = errorHandler(log)): App {
+export function createFastifyApp(http: Host | null, log: Logger, onError = errorHandler(log)): App {
   const app = Fastify({
     serverFactory: http ? (handler) => http.withHandler(handler) : undefined,
     bodyLimit: LIMITS.bodyBytes,

@@ -12,3 +12,15 @@ export function headerReader(headers: IncomingHttpHeaders): (name: string) => st
 export function isRepeated(message: IncomingMessage, name: string): boolean {
   return message.headers[name]?.includes(', ') === true && (message.headersDistinct[name]?.length ?? 0) > 1;
 }
+
+/** Of a list, the first entry is the client's own hop. */
+export function schemeOf(forwardedProto: string | undefined): 'http' | 'https' {
+  return /^(?:https|wss)\b/i.test(forwardedProto ?? '') ? 'https' : 'http';
+}
+
+/** Node hands over a header's bytes as Latin-1. Escaping them lets the one decoder judge them as UTF-8. */
+export function escapeHighBytes(latin1: string): string {
+  return /[\x80-\xff]/.test(latin1)
+    ? latin1.replace(/[\x80-\xff]/g, (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`)
+    : latin1;
+}

@@ -1,9 +1,8 @@
 import type { FastifyRequest } from 'fastify';
-import { schemeOf } from '../check/proxied-request.ts';
 import type { Presented } from '../identity/presented-credential.ts';
 import { normalizeHost } from '../policy/host.ts';
 import type { TrustedProxies } from './client-address.ts';
-import { headerReader } from './headers.ts';
+import { headerReader, schemeOf } from './headers.ts';
 import { HttpError } from './http-error.ts';
 
 /** Who is asking one of antgate's own routes, and under which name they reached it. */

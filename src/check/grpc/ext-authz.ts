@@ -1,5 +1,6 @@
 import { status as GrpcStatus } from '@grpc/grpc-js';
-import { escapeHighBytes, type Misconfigured, type ProxyCall } from '../proxied-request.ts';
+import { escapeHighBytes } from '../../http/headers.ts';
+import type { Misconfigured, ProxyCall } from '../proxied-request.ts';
 import type { ProxyAnswer } from '../proxy-answers.ts';
 import type { Bytes, CheckRequest, Decoded, HeaderValue } from './messages.ts';
 

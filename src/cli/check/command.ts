@@ -1,17 +1,6 @@
 import type { Command } from 'commander';
 import { commaList, pluginOption, setting, withExamples } from '../input/options.ts';
-
-export interface CheckOptions {
-  readonly policy: string;
-  readonly plugin?: string;
-  readonly user?: string;
-  readonly authorities?: string[];
-  readonly remembered?: boolean;
-  readonly host?: string;
-  readonly ip?: string;
-  readonly json?: boolean;
-  readonly batch?: boolean;
-}
+import type { CheckOptions } from './options.ts';
 
 export function addCheckCommand(program: Command): void {
   const check = program

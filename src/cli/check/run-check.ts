@@ -12,7 +12,7 @@ import { readPolicyArgument } from '../input/read-policy-argument.ts';
 import { EXIT } from '../output/exit-codes.ts';
 import { formatTrace } from '../output/format-trace.ts';
 import { print, printable, tell } from '../output/terminal.ts';
-import type { CheckOptions } from './command.ts';
+import type { CheckOptions } from './options.ts';
 
 type Decider = (scenario: Scenario) => Decision | Promise<Decision>;
 

@@ -1,24 +1,8 @@
 import type { Command } from 'commander';
-import { addSessionCommands, addThrottleCommands, addTokenCommands } from '../credentials/commands.ts';
-import { addHistoryCommands } from '../history/commands.ts';
 import { withExamples } from '../input/options.ts';
-import { addRuleCommands } from '../rules/commands.ts';
-import { addShadowCommands } from '../shadow/commands.ts';
 import { addDatabaseOptions } from '../target/database-options.ts';
-import { addUserCommands } from '../users/commands.ts';
 
-export function addAdminCommands(program: Command): void {
-  addUserCommands(program);
-  addRuleCommands(program);
-  addSessionCommands(program);
-  addTokenCommands(program);
-  addThrottleCommands(program);
-  addHistoryCommands(program);
-  addShadowCommands(program);
-  addResetAdmin(program);
-}
-
-function addResetAdmin(program: Command): void {
+export function addResetAdminCommand(program: Command): void {
   const command = program
     .command('reset-admin')
     .summary('restore the user antgate-admin, with a new password')

@@ -10,33 +10,8 @@ import {
   wholeNumber,
   withExamples,
 } from '../input/options.ts';
-import { addDatabaseOptions, type DatabaseOptions } from '../target/database-options.ts';
-
-export interface ServeOptions extends DatabaseOptions {
-  readonly demo: boolean;
-  readonly policy?: string;
-  readonly plugin?: string;
-  readonly host: string;
-  readonly port: number;
-  readonly grpcPort?: number;
-  readonly trustedProxies: readonly string[];
-  readonly authPrefix: string;
-  readonly publicUrl?: string;
-  readonly cookieDomains?: readonly string[];
-  readonly sessionIdle: number;
-  readonly sessionLifetime: number;
-  readonly rememberMe: number;
-  readonly upgradePasswords: boolean;
-  readonly throttleAccount: number;
-  readonly throttleAddress: number;
-  readonly throttleWindow: number;
-  readonly jwtIssuers?: string;
-  readonly maxStale: number;
-  readonly shutdownDelay: number;
-  readonly decisionLog: (typeof DECISION_LOG_CHOICES)[number];
-  readonly logQueries: boolean;
-  readonly logLevel: string;
-}
+import { addDatabaseOptions } from '../target/database-options.ts';
+import type { ServeOptions } from './options.ts';
 
 export function addServeCommand(program: Command): void {
   const time = (flags: string, description: string, byDefault: string) =>

@@ -11,7 +11,7 @@ import type { DatabaseLocation } from '../../store/database.ts';
 import { loadPlugin } from '../input/load-plugin.ts';
 import { secretFromEnvironment } from '../input/options.ts';
 import { locationOf } from '../target/database-options.ts';
-import type { ServeOptions } from './command.ts';
+import type { ServeOptions } from './options.ts';
 
 /** The options, checked, with the files that they name read. */
 export interface Configuration {

@@ -2,7 +2,7 @@ import type { AddressInfo } from 'node:net';
 import { AntgateError, messageOf } from '../../base/errors.ts';
 import type { GrpcServer } from '../../check/grpc/grpc-server.ts';
 import type { Replica } from './assemble.ts';
-import type { ServeOptions } from './command.ts';
+import type { ServeOptions } from './options.ts';
 
 export interface Listening {
   readonly url: string;

@@ -4,7 +4,7 @@ import { SerialJob } from '../../base/serial-job.ts';
 import type { Queries } from '../../store/schema.ts';
 import { sweep } from '../../store/sweep.ts';
 import type { Replica } from './assemble.ts';
-import type { ServeOptions } from './command.ts';
+import type { ServeOptions } from './options.ts';
 
 const TICK_MS = 1000;
 const SWEEP_MS = 5 * 60_000;
