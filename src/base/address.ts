@@ -46,3 +46,9 @@ export function parseNetwork(text: string): Network {
 export function isInNetwork(address: Address, network: Network): boolean {
   return address.kind() === network.address.kind() && address.match(network.address, network.bits);
 }
+
+/** Whether a name or an address is this machine. An IPv6 address may have the brackets that it has in a URL. */
+export function isLoopbackHost(host: string): boolean {
+  const address = parseAddress(host.replace(/^\[(.*:.*)\]$/, '$1'));
+  return address === null ? host === 'localhost' : address.range() === 'loopback';
+}

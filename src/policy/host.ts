@@ -34,8 +34,3 @@ export function hostPatternsCovering(host: string): string[] {
   for (let dot = host.indexOf('.'); dot >= 0; dot = host.indexOf('.', dot + 1)) patterns.push(`*${host.slice(dot)}`);
   return patterns;
 }
-
-/** Whether a URL's `hostname` is this machine, so that plain http to it is not overheard. */
-export function isLoopbackHost(hostname: string): boolean {
-  return /^(?:localhost|127(?:\.\d+){3}|\[::1\])$/.test(hostname);
-}

@@ -1,3 +1,4 @@
+import { remember } from '../base/remember.ts';
 import { hostPatternsCovering } from './host.ts';
 import { EXACT, LOOKALIKES, matchPattern, type Spelling } from './pattern/match-pattern.ts';
 import type { Path } from './pattern/path.ts';
@@ -28,7 +29,7 @@ class Crowd {
     else {
       this.hosted.push(rule);
       this.byHost ??= new Map();
-      if (!this.byHost.get(rule.host)?.push(rule)) this.byHost.set(rule.host, [rule]);
+      remember(this.byHost, rule.host, () => []).push(rule);
     }
     return this;
   }

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { isIP } from 'node:net';
-import { isInNetwork, type Network, parseAddress, parseNetwork } from '../../base/address.ts';
+import { isLoopbackHost, type Network, parseNetwork } from '../../base/address.ts';
 import { AntgateError, fileFaultOf } from '../../base/errors.ts';
 import { LIMITS } from '../../base/limits.ts';
 import type { SiteSettings } from '../../http/site.ts';
@@ -29,7 +29,7 @@ const PRIVATE_ROUTES = /^\/(?:check|login|logout|healthz|readyz|metrics)(?:\/|$)
 /** Refuses what is wrong before anything is opened or stored. */
 export async function configure(options: ServeOptions): Promise<Configuration> {
   if (options.host === '') throw badOption('--host', 'it is empty; use 0.0.0.0 to listen on every address');
-  if (options.demo && !isLoopback(options.host)) {
+  if (options.demo && !isLoopbackHost(options.host)) {
     throw badOption('--host', 'the demo has well-known passwords, so it listens on loopback only');
   }
   const adminPassword = secretFromEnvironment('ANTGATE_ADMIN_PASSWORD');
@@ -49,12 +49,6 @@ export async function configure(options: ServeOptions): Promise<Configuration> {
     issuers: options.jwtIssuers ? await readIssuersFile(options.jwtIssuers) : [],
     adminPassword,
   };
-}
-
-function isLoopback(host: string): boolean {
-  const address = parseAddress(host);
-  if (address === null) return host === 'localhost';
-  return ['127.0.0.0/8', '::1'].some((range) => isInNetwork(address, parseNetwork(range)));
 }
 
 function readPrefix(text: string): string {

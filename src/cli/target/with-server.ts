@@ -1,6 +1,6 @@
+import { isLoopbackHost } from '../../base/address.ts';
 import { AntgateError } from '../../base/errors.ts';
 import { isWellFormedToken } from '../../identity/opaque-token.ts';
-import { isLoopbackHost } from '../../policy/host.ts';
 import { secretFromEnvironment } from '../input/options.ts';
 import { askHidden } from '../input/read-password.ts';
 import { tell } from '../output/terminal.ts';

@@ -1,4 +1,4 @@
-import { isLoopbackHost } from '../../policy/host.ts';
+import { isLoopbackHost } from '../../base/address.ts';
 /** Asymmetric only: with a shared secret, a public key could be passed off as one. */
 export const SIGNING_ALGORITHMS = [
   'RS256',

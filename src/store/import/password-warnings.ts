@@ -1,3 +1,4 @@
+import { remember } from '../../base/remember.ts';
 import type { UserEntry } from '../../policy/document.ts';
 import { parseStoredPassword } from '../../policy/stored-password.ts';
 
@@ -13,7 +14,7 @@ export function passwordWarnings(users: readonly UserEntry[]): string[] {
       form.kind === 'plain'
         ? 'the password is plain text ({noop}), and is stored so until a sign-in upgrades it'
         : `the password cannot be used to sign in, because ${form.why}`;
-    if (!byCause.get(cause)?.push(username)) byCause.set(cause, [username]);
+    remember(byCause, cause, () => []).push(username);
   }
   return [...byCause].map(([cause, names]) => {
     const shown = names.slice(0, NAMES_SHOWN).map((name) => JSON.stringify(name));

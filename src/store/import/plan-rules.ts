@@ -1,3 +1,4 @@
+import { remember } from '../../base/remember.ts';
 import type { RuleSource } from '../../policy/source.ts';
 import type { StoredRule } from '../read-policy.ts';
 
@@ -59,7 +60,7 @@ function pairUp(
   for (let index = stored.length - 1; index >= 0; index--) {
     if (taken.has(index)) continue;
     const key = keyOf((stored[index] as PlacedRule).rule);
-    if (!free.get(key)?.push(index)) free.set(key, [index]);
+    remember(free, key, () => []).push(index);
   }
   for (const [index, rule] of wanted.entries()) matches[index] ??= free.get(keyOf(rule))?.pop();
 }
