@@ -5,7 +5,7 @@ import { HttpError } from '../../http/http-error.ts';
 import { visitorOf } from '../../http/visitor.ts';
 import { hashPassword } from '../../identity/password/password.ts';
 import { ADMIN_AUTHORITY } from '../../policy/names.ts';
-import { passwordRefusal, refuseLongPassword } from '../../portal/sign-in-routes.ts';
+import { passwordRefusal, refuseLongPassword } from '../../portal/password/refusals.ts';
 import { refuseToken } from '../api/access.ts';
 import type { AdminParts, Backend, Operator } from '../api/backend.ts';
 import { creation, route } from '../api/route.ts';

@@ -3,7 +3,7 @@ import type { App } from '../../http/fastify-app.ts';
 import { hashPassword } from '../../identity/password/password.ts';
 import { fieldError, quote } from '../../policy/file/field.ts';
 import { usernameFault } from '../../policy/names.ts';
-import { refuseLongPassword } from '../../portal/sign-in-routes.ts';
+import { refuseLongPassword } from '../../portal/password/refusals.ts';
 import { refuseToken } from '../api/access.ts';
 import type { Backend } from '../api/backend.ts';
 import { creation, route } from '../api/route.ts';

@@ -21,6 +21,7 @@ import { RecentDenials } from '../../observe/recent-denials.ts';
 import { Shadow } from '../../observe/shadow.ts';
 import { Tallies } from '../../observe/tallies.ts';
 import { addMeRoutes } from '../../portal/me-routes.ts';
+import { addPasswordRoutes } from '../../portal/password/routes.ts';
 import { addSignInRoutes } from '../../portal/sign-in-routes.ts';
 import { ChangeFeed } from '../../store/change-feed.ts';
 import type { Database } from '../../store/database.ts';
@@ -73,9 +74,8 @@ export async function assemble(
     idleSeconds: options.sessionIdle,
     lifetimeSeconds: options.sessionLifetime,
     rememberSeconds: options.rememberMe,
-    upgradePasswords: options.upgradePasswords,
   };
-  const sessions = new Sessions({ db: database.signIns, passwords, credentials, settings, clock });
+  const sessions = new Sessions({ db: database.signIns, credentials, settings, clock });
 
   const tallies = new Tallies();
   const recentDenials = new RecentDenials();
@@ -90,7 +90,9 @@ export async function assemble(
   const app = createFastifyApp(http, log);
   addCheckRoutes(app, { gate, proxies, sparseLog });
   addHealthRoutes(app, readiness, { tallies, livePolicy, feed, credentials, shadow, sink, clock });
-  addSignInRoutes(app, { sessions, gate, site, proxies, tallies, log });
+  const portal = { sessions, gate, site, proxies, tallies, log };
+  const byPassword = { db: database.signIns, passwords, sessions, upgradePasswords: options.upgradePasswords };
+  addSignInRoutes(app, portal, [(scope) => addPasswordRoutes(scope, portal, byPassword)]);
   addMeRoutes(app, { gate, site, proxies });
   addAdminApi(app, { database, feed, gate, site, proxies, passwords, beans, recentDenials, clock, log });
   addConsoleRoutes(app, site);

@@ -13,7 +13,6 @@ import {
   Workflow,
 } from 'lucide';
 import type { FunctionComponent } from 'preact';
-
 import { AccountScreen } from '../screens/account/account-screen.tsx';
 import { DenialsScreen } from '../screens/denials/denials-screen.tsx';
 import { ExplainScreen } from '../screens/explain/explain-screen.tsx';
