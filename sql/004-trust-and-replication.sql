@@ -307,9 +307,9 @@ begin
   return null;
 end $$;
 
-create trigger refuse_inserted_cycle after insert on antgate.role_inheritance
+create trigger refuse_cycle after insert on antgate.role_inheritance
   referencing new table as new_rows execute function antgate.refuse_cycle();
 create trigger refuse_updated_cycle after update on antgate.role_inheritance
   referencing new table as new_rows execute function antgate.refuse_cycle();
 alter table antgate.role_inheritance
-  enable always trigger refuse_inserted_cycle, enable always trigger refuse_updated_cycle;
+  enable always trigger refuse_cycle, enable always trigger refuse_updated_cycle;
