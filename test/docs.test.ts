@@ -53,3 +53,9 @@ test("the configuration page's table has the flags of serve, and no others", () 
     .join();
   expect(firstCells.match(/--[a-z-]+/g).sort()).toEqual(serve.options.map(({ long }) => long).sort());
 });
+
+test('the architecture page and the linter list the folders of src/, in one order', () => {
+  const listed = [...proseOf('docs/architecture.md').matchAll(/^\| `([a-z]+)` \|/gm)].map(([, folder]) => folder);
+  expect(listed.toSorted()).toEqual(readdirSync(join(ROOT, 'src')).sort());
+  expect(readFileSync(join(ROOT, 'layers.grit'), 'utf8')).toContain(`\`${listed.join(' ')}\``);
+});
