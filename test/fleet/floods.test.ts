@@ -1,6 +1,5 @@
 import { connect } from 'node:net';
 import { beforeAll, expect, test } from 'vitest';
-import { CredentialCache } from '../../src/identity/stored/credential-cache.ts';
 import { REQUESTS, sendLoad } from '../chaos/load.ts';
 import { describeWithPrograms } from '../support/needs.ts';
 import { POSTGRES } from '../support/postgres.ts';
@@ -10,14 +9,6 @@ import { metric, proxyCheck, signInFrom, statusOf, tally } from './probes.ts';
 import { useReplicas, warmSession } from './replicas.ts';
 
 const KIB = 1024;
-
-test('the credential cache is bounded, and unknown tokens evict no real one', () => {
-  const cache = new CredentialCache();
-  for (let n = 0; n < 150_001; n++) cache.set(`real${n}`, { userId: n });
-  for (let n = 0; n < 10_001; n++) cache.set(`fake${n}`, null);
-  expect([cache.size, cache.get('real0'), cache.get('real1')]).toEqual([150_000, undefined, { userId: 1 }]);
-  expect([cache.get('fake0'), cache.get('fake10000')]).toEqual([undefined, null]);
-});
 
 describeWithPrograms('under a 512 MB heap', POSTGRES, () => {
   const servers = useReplicas();

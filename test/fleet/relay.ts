@@ -2,6 +2,8 @@ import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
 import { freePort } from '../support/programs.ts';
 
+const READY_FOR_QUERY = Buffer.from('Z\0\0\0\x05I');
+
 /** The network between one replica and a database on loopback, which can be made to fail. */
 export async function startRelay(databaseUrl) {
   const target = new URL(databaseUrl);
@@ -12,7 +14,12 @@ export async function startRelay(databaseUrl) {
   const server = createServer({ noDelay: true }, (client) => {
     if (state === 'down') return client.resetAndDestroy();
     const database = connect({ port: Number(target.port), host: '127.0.0.1', noDelay: true });
-    const link = { listens: false, held: [], cut: () => [client, database].map((socket) => socket.destroy()) };
+    const link = {
+      askedToListen: false,
+      listens: false,
+      held: [],
+      cut: () => [client, database].map((socket) => socket.destroy()),
+    };
     links.add(link);
     const pass = (step) => {
       if (link.listens && deaf) return;
@@ -20,10 +27,14 @@ export async function startRelay(databaseUrl) {
       else step();
     };
     client.on('data', (bytes) => {
-      link.listens ||= bytes.includes('listen antgate_change');
+      link.askedToListen ||= bytes.includes('listen antgate_change');
       pass(() => database.write(bytes));
     });
-    database.on('data', (bytes) => pass(() => client.write(bytes)));
+    database.on('data', (bytes) => {
+      pass(() => client.write(bytes));
+      // Not before the whole answer, which ends in ReadyForQuery: until then the client does not know that it listens.
+      link.listens ||= link.askedToListen && bytes.subarray(-6).equals(READY_FOR_QUERY);
+    });
     database.on('error', () => {}).on('close', () => pass(() => client.end()));
     client.on('error', () => {});
     client.on('close', () => {

@@ -58,7 +58,7 @@ describeWithPrograms('shutdown', { ...POSTGRES, ...NGINX }, () => {
     const locker = await openConnection(antgate.databaseUrl);
     await locker.query('begin; lock table antgate.sign_in_failure');
     const signIn = signInFrom(antgate, '192.0.2.1', 'user', '123');
-    const waiting = `select from pg_stat_activity where wait_event_type = 'Lock' and query like '%with blocked%'`;
+    const waiting = `select from pg_stat_activity where wait_event_type = 'Lock' and query like '%blocked as (%'`;
     await waitFor(async () => (await antgate.sql(waiting)).length > 0, 'the sign-in to wait');
     const exited = antgate.stop();
     await waitFor(async () => !(await isListening(antgate.port)), 'the port to close');

@@ -57,3 +57,18 @@ test.each([1, 2, 3])('a change to a user drops all that is left of %i credential
   cache.forget([{ kind: 'user', key: '1' }]);
   expect([cache.size, cache.get('other').userId]).toEqual([1, 2]);
 });
+
+test('unknown tokens are bounded apart, and evict no real one', () => {
+  const cache = new CredentialCache();
+  let added = 0;
+  while (cache.size === added) cache.add(stored(`real${added}`, added++, []), 0);
+  const size = cache.size;
+  for (let n = 0; n < 10_001; n++) cache.addUnknown(`fake${n}`);
+  expect(size).toBeGreaterThanOrEqual(150_000);
+  expect([cache.size, cache.get('real0'), cache.get(`real${added - size}`)?.userId]).toEqual([
+    size,
+    undefined,
+    added - size,
+  ]);
+  expect([cache.get('fake0'), cache.get('fake10000')]).toEqual([undefined, null]);
+});
