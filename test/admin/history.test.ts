@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import pg from 'pg';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { inProcessAdminApi } from '../../src/admin/in-process.ts';
+import { inProcessAdminApi } from '../../src/admin/in-command.ts';
 import { openDatabase } from '../../src/store/open-database.ts';
 import { DATABASE_EXAMPLE } from '../support/database-example.ts';
 import { describeWithPrograms } from '../support/needs.ts';

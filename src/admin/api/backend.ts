@@ -37,8 +37,8 @@ export interface Operator {
 }
 
 /**
- * The seam between the routes and where they run. A server (served-api.ts) admits callers by their credentials, reads
- * its live policy and gives long jobs to other threads. A command (in-process.ts) runs the very same routes straight
+ * The seam between the routes and where they run. A server (in-server.ts) admits callers by their credentials, reads
+ * its live policy and gives long jobs to other threads. A command (in-command.ts) runs the very same routes straight
  * against a database. So each operation, with its checks and its messages, is written once.
  */
 export interface Backend {

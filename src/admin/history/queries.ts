@@ -1,7 +1,7 @@
-import type { ENTITIES } from '../../store/audited-entities.ts';
 import { sql } from '../../store/kysely.ts';
 import { equals, isoTime, type Page, type Paging, readPage } from '../../store/paging.ts';
 import type { Queries } from '../../store/schema.ts';
+import type { ENTITIES } from './audited-entities.ts';
 
 interface Described {
   readonly entity: (typeof ENTITIES)[number];

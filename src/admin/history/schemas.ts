@@ -1,5 +1,4 @@
 import Type, { type Static } from 'typebox';
-import { ENTITIES } from '../../store/audited-entities.ts';
 import {
   Choice,
   Flag,
@@ -13,6 +12,7 @@ import {
   Revision,
   Time,
 } from '../api/schemas.ts';
+import { ENTITIES } from './audited-entities.ts';
 
 export const Entity = Choice(ENTITIES);
 export type Entity = Static<typeof Entity>;

@@ -1,9 +1,9 @@
 import type { FastifyRequest } from 'fastify';
 import type { App } from '../../http/fastify-app.ts';
+import { refuseLongPassword } from '../../http/password-refusals.ts';
 import { hashPassword } from '../../identity/password/password.ts';
 import { fieldError, quote } from '../../policy/file/field.ts';
 import { usernameFault } from '../../policy/names.ts';
-import { refuseLongPassword } from '../../portal/password/refusals.ts';
 import { refuseToken } from '../api/access.ts';
 import type { Backend } from '../api/backend.ts';
 import { creation, route } from '../api/route.ts';

@@ -30,7 +30,7 @@ export async function runManaging(options: ManageOptions, work: (api: AdminClien
 async function onDatabase(options: ManageOptions, work: (api: AdminClient) => Promise<Outcome>): Promise<Outcome> {
   const beans = options.plugin || options.storesRules ? await loadPlugin(options.plugin) : 'unchecked';
   return withExistingDatabase(options, async (database) => {
-    const { inProcessAdminApi } = await import('../../admin/in-process.ts');
+    const { inProcessAdminApi } = await import('../../admin/in-command.ts');
     const send = await inProcessAdminApi({ database, actor: commandActor(), beans });
     return work(
       new AdminClient(async (path, request) => {

@@ -1,6 +1,6 @@
 import type { Logger } from 'pino';
-import { addAdminApi } from '../../admin/admin-api.ts';
 import { addConsoleRoutes } from '../../admin/console-routes.ts';
+import { addAdminApi } from '../../admin/mount.ts';
 import { type Adapter, Gate } from '../../check/gate.ts';
 import { HttpServer } from '../../check/http-server.ts';
 import { ProxyAnswers } from '../../check/proxy-answers.ts';

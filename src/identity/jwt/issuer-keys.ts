@@ -2,7 +2,7 @@ import { createLocalJWKSet, errors, type JSONWebKeySet, type JWTVerifyGetKey } f
 import type { Logger } from 'pino';
 import type { Clock } from '../../base/clock.ts';
 import { AntgateError, messageOf } from '../../base/errors.ts';
-import { fetchText } from '../fetch-text.ts';
+import { fetchText } from './fetch-text.ts';
 import { type Issuer, isSafeKeyUrl } from './issuer.ts';
 
 const REFRESH_MS = 10 * 60_000;

@@ -1,10 +1,10 @@
 import { LIMITS } from '../../base/limits.ts';
 import type { App } from '../../http/fastify-app.ts';
+import { passwordRefusal, refuseLongPassword } from '../../http/password-refusals.ts';
 import { TEXT } from '../../http/validation.ts';
 import { type PasswordSignInParts, signInWithPassword } from '../../identity/password/password-sign-in.ts';
 import { isForm, isOn } from '../form-fields.ts';
 import { handOverSession, type Portal, recordSignIn, returnUrlOf, sessionRequestOf } from '../portal.ts';
-import { passwordRefusal, refuseLongPassword } from './refusals.ts';
 
 const SignInBody = {
   type: 'object',

@@ -1,7 +1,7 @@
 import type { FastifyReply } from 'fastify';
-import { LIMITS } from '../../base/limits.ts';
-import { HttpError } from '../../http/http-error.ts';
-import type { SignInResult } from '../../identity/password/password-sign-in.ts';
+import { LIMITS } from '../base/limits.ts';
+import type { SignInResult } from '../identity/password/password-sign-in.ts';
+import { HttpError } from './http-error.ts';
 
 const REFUSALS = {
   bad_credentials: 'the username or password is wrong',

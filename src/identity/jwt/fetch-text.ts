@@ -1,4 +1,4 @@
-import { isLoopbackHost } from '../base/address.ts';
+import { isLoopbackHost } from '../../base/address.ts';
 
 const TIMEOUT_MS = 3000;
 const MAX_BYTES = 1024 * 1024;

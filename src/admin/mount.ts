@@ -10,7 +10,7 @@ export function addAdminApi(app: App, parts: AdminParts): void {
   const base = `${parts.site.prefix}/api/v1`;
   let api: Promise<{ app: App }> | undefined;
   const handOver = async (request: FastifyRequest, reply: FastifyReply): Promise<void> => {
-    api ??= import('./served-api.ts').then(({ createServedApi }) => createServedApi(parts, base));
+    api ??= import('./in-server.ts').then(({ createServedApi }) => createServedApi(parts, base));
     const admin = await api;
     reply.hijack();
     admin.app.routing(request.raw, reply.raw);
