@@ -2,19 +2,7 @@ import type { Logger } from 'pino';
 import { errorHandler } from '../http/error-answers.ts';
 import { type App, createFastifyApp } from '../http/fastify-app.ts';
 import { fieldError } from '../policy/file/field.ts';
-import { addAnalysisRoutes } from './analysis/routes.ts';
-import type { Backend } from './api/backend.ts';
 import { refusalOf } from './api/refusals.ts';
-import { addCredentialRoutes } from './credentials/routes.ts';
-import { addDecisionRoutes } from './decisions/routes.ts';
-import { addHistoryRoutes } from './history/routes.ts';
-import { addRoleRoutes } from './roles/routes.ts';
-import { addRuleRoutes } from './rules/routes.ts';
-import { addSettingsRoutes } from './settings/routes.ts';
-import { addShadowRoutes } from './shadow/routes.ts';
-import { addThrottleRoutes } from './throttles/routes.ts';
-import { addTransferRoutes } from './transfer/routes.ts';
-import { addUserRoutes } from './users/routes.ts';
 
 /** With the admin API's errors, and no routes yet. */
 export function createAdminApp(log: Logger): App {
@@ -26,20 +14,6 @@ export function createAdminApp(log: Logger): App {
     if (routeOptions.schema?.body) refuseUnstorableText(body, '');
   });
   return app;
-}
-
-export function addAdminRoutes(app: App, backend: Backend): void {
-  addRuleRoutes(app, backend);
-  addSettingsRoutes(app, backend);
-  addRoleRoutes(app, backend);
-  addUserRoutes(app, backend);
-  addThrottleRoutes(app, backend);
-  addCredentialRoutes(app, backend);
-  addDecisionRoutes(app, backend);
-  addAnalysisRoutes(app, backend);
-  addTransferRoutes(app, backend);
-  addHistoryRoutes(app, backend);
-  addShadowRoutes(app, backend);
 }
 
 /** Postgres refuses a NUL, and would silently replace a lone surrogate. */

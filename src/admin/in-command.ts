@@ -5,9 +5,10 @@ import { type CompileOptions, compilePolicy } from '../policy/policy.ts';
 import type { Database } from '../store/database.ts';
 import type { ImportProgress } from '../store/import/bulk-writer.ts';
 import { loadPolicy } from '../store/read-policy.ts';
-import { addAdminRoutes, createAdminApp } from './admin-app.ts';
+import { createAdminApp } from './admin-app.ts';
 import type { JobContext } from './jobs/job-context.ts';
 import { runJob } from './jobs/jobs.ts';
+import { addAdminRoutes } from './subjects.ts';
 
 export interface InProcessOptions {
   readonly database: Database;

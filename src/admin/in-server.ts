@@ -1,12 +1,13 @@
 import type { FastifyRequest } from 'fastify';
 import type { App } from '../http/fastify-app.ts';
 import { addAccountRoutes } from './account/routes.ts';
-import { addAdminRoutes, createAdminApp } from './admin-app.ts';
+import { createAdminApp } from './admin-app.ts';
 import { admit } from './api/access.ts';
 import type { AdminParts, Backend, Operator } from './api/backend.ts';
 import { addOpenApi } from './api/openapi.ts';
 import { isAboutAccess, isWrite } from './api/route.ts';
 import { startWorkers } from './jobs/worker-pool.ts';
+import { addAdminRoutes } from './subjects.ts';
 
 /** The app comes wrapped, since a promise would take Fastify's own `then` for another promise's. */
 export async function createServedApi(parts: AdminParts, base: string): Promise<{ app: App }> {

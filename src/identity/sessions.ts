@@ -16,8 +16,13 @@ export interface SessionRequest {
 }
 
 export interface NewSession {
+  readonly outcome: 'signed_in';
   readonly token: string;
   readonly expiresAt: Date;
+}
+
+export interface ShutOut {
+  readonly outcome: 'account_locked' | 'account_disabled';
 }
 
 export interface SessionParts {
@@ -37,9 +42,13 @@ export class Sessions {
     this.#parts = parts;
   }
 
-  /** Inside the transaction that has locked the user's row, and found that they may sign in. */
-  async begin(trx: Queries, userId: number, request: SessionRequest): Promise<NewSession> {
+  /** For a user who has proved who they are. Their row stays locked until `trx` ends, so no edit of it misses the session. */
+  async begin(trx: Queries, userId: number, request: SessionRequest): Promise<NewSession | ShutOut> {
     const { settings, clock } = this.#parts;
+    const row = trx.selectFrom('antgate.user').select(['enabled', 'locked']).where('id', '=', userId);
+    const user = await row.forShare().executeTakeFirstOrThrow();
+    if (user.locked) return { outcome: 'account_locked' };
+    if (!user.enabled) return { outcome: 'account_disabled' };
     const now = clock();
     const after = (seconds: number): Date => new Date(now + seconds * 1000);
     const token = createToken('session');
@@ -61,7 +70,7 @@ export class Sessions {
         user_agent: request.userAgent?.slice(0, MAX_USER_AGENT) ?? null,
       })
       .execute();
-    return { token, expiresAt: rememberedUntil ?? fullUntil };
+    return { outcome: 'signed_in', token, expiresAt: rememberedUntil ?? fullUntil };
   }
 
   async signOut(tokens: readonly string[]): Promise<void> {

@@ -1,24 +1,5 @@
-import type { FastifyReply, FastifyRequest } from 'fastify';
-import type { Rule as CompiledRule } from '../../policy/rule.ts';
+import type { FastifyReply } from 'fastify';
 import type { Page, Paging } from '../../store/paging.ts';
-import type { Queries } from '../../store/schema.ts';
-import type { Rule } from '../rules/schemas.ts';
-import type { Backend } from './backend.ts';
-import { editPolicy } from './edit-policy.ts';
-
-/** `editPolicy` for a request, which may name the revision that it saw. */
-export function editFor<Result extends object>(
-  backend: Backend,
-  request: FastifyRequest & { query: { revision?: number } },
-  write: (trx: Queries) => Promise<Result>,
-): Promise<Result & { revision: number }> {
-  const editor = { actor: backend.operatorOf(request).actor, revision: request.query.revision };
-  return editPolicy(backend.database.policyEdits, editor, write);
-}
-
-export function describeRule({ id, position, source, problems }: CompiledRule): Rule {
-  return { id, position, ...source, problems };
-}
 
 /** Pages and searches a list that is in memory. */
 export function pageOfList<Item>(

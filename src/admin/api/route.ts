@@ -1,5 +1,8 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { TSchema } from 'typebox';
+import type { Queries } from '../../store/schema.ts';
+import type { Backend } from './backend.ts';
+import { editPolicy } from './edit-policy.ts';
 import { Input } from './schemas.ts';
 
 interface Takes {
@@ -57,4 +60,14 @@ export function isAboutAccess({ routeOptions }: FastifyRequest): boolean {
 
 function withQuery<Parts extends Takes>(takes: Parts): Parts {
   return { querystring: NO_QUERY, ...takes };
+}
+
+/** `editPolicy` for a request, which may name the revision that it saw. */
+export function editFor<Result extends object>(
+  backend: Backend,
+  request: FastifyRequest & { query: { revision?: number } },
+  write: (trx: Queries) => Promise<Result>,
+): Promise<Result & { revision: number }> {
+  const editor = { actor: backend.operatorOf(request).actor, revision: request.query.revision };
+  return editPolicy(backend.database.policyEdits, editor, write);
 }

@@ -5,12 +5,12 @@ import type { App } from '../../http/fastify-app.ts';
 import { fieldError, quote } from '../../policy/file/field.ts';
 import { readScenario } from '../../policy/file/read-scenario.ts';
 import { requirementOf } from '../../policy/requirement.ts';
-import { describeRule, pageOfList, sendText, untilClientLeaves } from '../api/answers.ts';
+import { pageOfList, sendText, untilClientLeaves } from '../api/answers.ts';
 import type { Backend } from '../api/backend.ts';
 import { question, route } from '../api/route.ts';
 import { PageQuery } from '../api/schemas.ts';
 import { listRoleNames } from '../roles/queries.ts';
-import { pageOfRules } from '../rules/routes.ts';
+import { describeRule, pageOfRules } from '../rules/listing.ts';
 import { listUsers } from '../users/queries.ts';
 import { DenialPage, Explanation, MAX_MATRIX_ROLES, Matrix, MatrixQuery, Scenario } from './schemas.ts';
 

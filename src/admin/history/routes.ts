@@ -1,10 +1,10 @@
 import { parseTime } from '../../base/time.ts';
 import type { App } from '../../http/fastify-app.ts';
 import { fieldError } from '../../policy/file/field.ts';
-import { editFor, sendText } from '../api/answers.ts';
+import { sendText } from '../api/answers.ts';
 import type { Backend } from '../api/backend.ts';
 import { readAtRevision } from '../api/edit-policy.ts';
-import { route } from '../api/route.ts';
+import { editFor, route } from '../api/route.ts';
 import { PageQuery, RevisionQuery } from '../api/schemas.ts';
 import { WriteReport } from '../transfer/schemas.ts';
 import { pruneHistory } from './prune.ts';

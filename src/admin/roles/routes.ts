@@ -1,10 +1,9 @@
 import type { App } from '../../http/fastify-app.ts';
 import { readHierarchyJson } from '../../policy/file/read-roles.ts';
 import { readHierarchy } from '../../store/read-policy.ts';
-import { editFor } from '../api/answers.ts';
 import type { Backend } from '../api/backend.ts';
 import { readAtRevision } from '../api/edit-policy.ts';
-import { creation, route } from '../api/route.ts';
+import { creation, editFor, route } from '../api/route.ts';
 import { IdParams, RevisionAnswer, RevisionQuery } from '../api/schemas.ts';
 import {
   addRole,

@@ -2,17 +2,15 @@ import { warningsAbout } from '../../analysis/lint/written-mistakes.ts';
 import type { App } from '../../http/fastify-app.ts';
 import { FieldError } from '../../policy/file/field.ts';
 import { readRuleJson } from '../../policy/file/read-rule.ts';
-import type { Policy } from '../../policy/policy.ts';
 import type { RuleSource } from '../../policy/source.ts';
-import type { Page } from '../../store/paging.ts';
-import { describeRule, editFor, pageOfList } from '../api/answers.ts';
 import type { Backend } from '../api/backend.ts';
 import { notFound } from '../api/not-found.ts';
-import { creation, question, route } from '../api/route.ts';
+import { creation, editFor, question, route } from '../api/route.ts';
 import { IdParams, RevisionAnswer, RevisionQuery } from '../api/schemas.ts';
 import { existingRoles } from '../roles/queries.ts';
+import { describeRule, pageOfRules } from './listing.ts';
 import { addRule, deleteRule, moveRule, replaceRule } from './queries.ts';
-import { NewRule, type Rule, RuleAnswer, RuleInput, RuleMove, RulePage, RuleQuery, RuleValidation } from './schemas.ts';
+import { NewRule, RuleAnswer, RuleInput, RuleMove, RulePage, RuleQuery, RuleValidation } from './schemas.ts';
 
 export function addRuleRoutes(app: App, backend: Backend): void {
   const { beans } = backend;
@@ -90,20 +88,4 @@ export function addRuleRoutes(app: App, backend: Backend): void {
 function warningsOf(rule: RuleSource): Pick<RuleAnswer, 'warnings'> {
   const warnings = warningsAbout(rule);
   return warnings.length > 0 ? { warnings } : {};
-}
-
-export function pageOfRules({ rules }: Policy, { role, ...paging }: RuleQuery): Page<Rule> {
-  const { items, total } = pageOfList(
-    role === undefined ? rules : rules.filter(({ source }) => source.roles.includes(role)),
-    paging,
-    ({ source }) => [
-      source.pattern,
-      source.host,
-      source.access,
-      source.label,
-      ...source.roles,
-      ...(source.methods ?? []),
-    ],
-  );
-  return { items: items.map(describeRule), total };
 }

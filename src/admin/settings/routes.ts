@@ -1,9 +1,8 @@
 import type { App } from '../../http/fastify-app.ts';
 import { readSettings } from '../../store/read-policy.ts';
-import { editFor } from '../api/answers.ts';
 import type { Backend } from '../api/backend.ts';
 import { readAtRevision } from '../api/edit-policy.ts';
-import { route } from '../api/route.ts';
+import { editFor, route } from '../api/route.ts';
 import { RevisionQuery } from '../api/schemas.ts';
 import { changeSettings } from './queries.ts';
 import { SettingsAnswer, SettingsPatch } from './schemas.ts';

@@ -23,8 +23,6 @@ export interface Account {
   readonly username: string;
   /** The stored form that was verified. */
   readonly password: string;
-  readonly enabled: boolean;
-  readonly locked: boolean;
 }
 
 export type PasswordResult =
