@@ -71,7 +71,7 @@ async function requireHistorySince(trx: Queries, revision: number): Promise<void
     const hint = isCutOff ? `; the earliest revision within reach is ${earliest ?? current}` : '';
     throw new AntgateError(
       'history_incomplete',
-      `the audit log no longer has every change since revision ${revision}${hint}`,
+      `the history no longer has every change since revision ${revision}${hint}`,
     );
   }
 }
