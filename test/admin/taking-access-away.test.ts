@@ -89,6 +89,56 @@ describeWithPrograms('taking access away while a policy edit is open', POSTGRES,
     expect(await admin.refusal(`GET /users/${id}`)).toBe('404 not_found');
   });
 
+  test('an import that was sent earlier gives back nothing that was taken away while it waited', async () => {
+    const own = await serveAdministered(servers);
+    const edits = {
+      locked: { locked: true },
+      disabled: { enabled: false },
+      demoted: { roles: [] },
+      reset: { password: null },
+    };
+    const tokens = {};
+    for (const name of [...Object.keys(edits), 'deleted']) {
+      await own.addUser(name, ['ROLE_USER']);
+      tokens[name] = await own.signIn(name);
+    }
+    const file = await own.admin.ok('GET /export?format=json&passwords=true');
+    file.users.find(({ username }) => username === 'demoted').roles.push('ROLE_GUEST');
+    const commit = await leaveOpen(own);
+    const importing = own.admin.ok('POST /import?resetPasswords=true', file);
+    await untilBlocked(own);
+    for (const [name, edit] of Object.entries(edits)) await own.admin.ok(`PATCH /users/${await own.idOf(name)}`, edit);
+    await own.admin.ok(`DELETE /users/${await own.idOf('deleted')}`);
+    await commit();
+
+    const { users, warnings } = await importing;
+    expect(users).toMatchObject({ added: [], changed: [{ username: 'demoted', fields: ['roles'] }] });
+    expect(warnings[0]).toMatch(/^users "deleted", "demoted", "disabled", "locked", "reset": access was taken away/);
+    for (const [name, token] of Object.entries(tokens)) {
+      expect(await statusOf(own, token, '/user/x'), name).toBe(name === 'demoted' ? 403 : 401);
+    }
+    // Sent afterwards, the same file is the later word.
+    await own.admin.ok('POST /import', file);
+    expect(await statusOf(own, tokens.locked, '/user/x')).toBe(200);
+  });
+
+  test('an import that has only changed their roles does not hold up locking a user', async () => {
+    const own = await serveAdministered(servers);
+    const token = await own.signIn('user');
+    // It stops the import at its last statement.
+    const commit = await leaveOpen(own, `select from antgate.user where username = 'javaboy' for share`);
+    const users = [
+      { username: 'user', roles: ['ROLE_ADMIN'] },
+      { username: 'javaboy', enabled: false },
+    ];
+    const importing = own.admin.ok('POST /import', { ...DATABASE_EXAMPLE, users });
+    await untilBlocked(own);
+    await own.admin.ok(`PATCH /users/${await own.idOf('user')}`, { locked: true });
+    await commit();
+    await importing;
+    expect(await statusOf(own, token, '/admin/x')).toBe(401);
+  });
+
   test('a loader that has emptied the rules holds up neither a lock nor reset-admin', async () => {
     const own = await serveAdministered(servers);
     const token = await own.signIn('user');

@@ -1,4 +1,5 @@
 import type { App } from '../../http/fastify-app.ts';
+import { readHistoryMark } from '../../store/import/later-revocations.ts';
 import { sendText, untilClientLeaves } from '../api/answers.ts';
 import type { Backend } from '../api/backend.ts';
 import { DOWNLOAD, fileOf, PolicyFile, takingPolicyFiles, UPLOAD } from '../api/policy-files.ts';
@@ -12,13 +13,20 @@ export function addTransferRoutes(app: App, backend: Backend): void {
     files.post(
       '/import',
       route('import', 'Import a policy file', ImportReport, { ...UPLOAD, querystring: ImportQuery }),
-      (request, reply) => {
+      async (request, reply) => {
+        const askedAt = await readHistoryMark(backend.database.main);
         const { credential } = backend.operatorOf(request);
         const { revision: expectedRevision, ...options } = request.query;
         const refusePasswords = credential?.kind === 'token';
         return sendText(
           reply,
-          runJob(request, 'importFile', { ...options, file: fileOf(request), expectedRevision, refusePasswords }),
+          runJob(request, 'importFile', {
+            ...options,
+            file: fileOf(request),
+            expectedRevision,
+            refusePasswords,
+            askedAt,
+          }),
         );
       },
     );

@@ -10,6 +10,7 @@ import { readRevision } from '../read-policy.ts';
 import type { Queries } from '../schema.ts';
 import { type Actor, lockPolicy, writeAs } from '../transaction.ts';
 import { BulkWriter, type ImportProgress } from './bulk-writer.ts';
+import { readHistoryMark } from './later-revocations.ts';
 import { passwordWarnings } from './password-warnings.ts';
 import { type HierarchyChanges, type RoleChanges, writeHierarchy, writeRoles } from './write-roles.ts';
 import { type RuleChanges, writeRules } from './write-rules.ts';
@@ -94,6 +95,7 @@ export async function importPolicy(
   options: ImportOptions,
 ): Promise<ImportReport> {
   const { actor, beans, digest, dryRun = false, expectedRevision } = options;
+  const askedAt = options.askedAt ?? (await readHistoryMark(db));
   if (document.tests.length > 0) requirePassed(await runPolicyTests(compilePolicy(document, { beans }), document));
   const skipped = (revision: number): ImportReport => ({
     skipped: true,
@@ -110,7 +112,8 @@ export async function importPolicy(
     return await writeAs(db, actor, async (trx) => {
       const revision = await lockPolicy(trx, expectedRevision);
       if (digest !== undefined && !(await replaceDigest(trx, digest))) return skipped(revision);
-      const changes = await applyDocument(new BulkWriter(trx, options.onProgress), document, options);
+      const bulk = new BulkWriter(trx, options.onProgress);
+      const changes = await applyDocument(bulk, document, { ...options, askedAt }, (line) => warnings.unshift(line));
       const report = { skipped: false, dryRun, revision, ...changes, warnings };
       if (dryRun) throw new DryRunEnd(report);
       return { ...report, revision: await readRevision(trx) };
@@ -127,16 +130,21 @@ export async function importPolicy(
  */
 export async function applyPolicySource(trx: Queries, { settings, hierarchy, rules }: PolicySource): Promise<Changes> {
   await lockPolicy(trx);
-  return applyDocument(new BulkWriter(trx), { settings, hierarchy, rules, roles: [], users: [], tests: [] }, {});
+  return applyDocument(new BulkWriter(trx), { settings, hierarchy, rules, roles: [], users: [], tests: [] });
 }
 
-function applyDocument(bulk: BulkWriter, document: PolicyDocument, options: UserOptions): Promise<Changes> {
+function applyDocument(
+  bulk: BulkWriter,
+  document: PolicyDocument,
+  options: UserOptions = {},
+  warn: (message: string) => void = () => {},
+): Promise<Changes> {
   return keepingAnAdministrator(bulk.trx, async () => {
     const { ids, changes: roles } = await writeRoles(bulk, rolesNamedIn(document), document.roles);
     const settings = await writeSettings(bulk.trx, document.settings);
     const hierarchy = await writeHierarchy(bulk, document.hierarchy, ids);
     const rules = await writeRules(bulk, document.rules, ids);
-    const users = await writeUsers(bulk, document.users, ids, options);
+    const users = await writeUsers(bulk, document.users, ids, options, warn);
     const lists = [settings, ...[roles, hierarchy, rules, users].flatMap((section) => Object.values(section))];
     const changed = lists.some((list) => Array.isArray(list) && list.length > 0);
     return { changed, settings, hierarchy, roles, rules, users };

@@ -16,9 +16,11 @@ export function passwordWarnings(users: readonly UserEntry[]): string[] {
         : `the password cannot be used to sign in, because ${form.why}`;
     remember(byCause, cause, () => []).push(username);
   }
-  return [...byCause].map(([cause, names]) => {
-    const shown = names.slice(0, NAMES_SHOWN).map((name) => JSON.stringify(name));
-    const rest = names.length > NAMES_SHOWN ? ` and ${names.length - NAMES_SHOWN} more` : '';
-    return `${names.length > 1 ? 'users' : 'user'} ${shown.join(', ')}${rest}: ${cause}`;
-  });
+  return [...byCause].map(([cause, names]) => `${describeUsers(names)}: ${cause}`);
+}
+
+export function describeUsers(names: readonly string[]): string {
+  const shown = names.slice(0, NAMES_SHOWN).map((name) => JSON.stringify(name));
+  const rest = names.length > NAMES_SHOWN ? ` and ${names.length - NAMES_SHOWN} more` : '';
+  return `${names.length > 1 ? 'users' : 'user'} ${shown.join(', ')}${rest}`;
 }

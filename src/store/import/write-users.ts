@@ -3,6 +3,8 @@ import type { UserEntry } from '../../policy/document.ts';
 import { sql } from '../kysely.ts';
 import { readUsers, type StoredUser } from '../read-users.ts';
 import type { BulkWriter } from './bulk-writer.ts';
+import { withoutRegrants } from './later-revocations.ts';
+import { describeUsers } from './password-warnings.ts';
 import { linksBy, type RoleIds } from './write-roles.ts';
 
 export interface UserOptions {
@@ -12,6 +14,8 @@ export interface UserOptions {
   readonly deleteUsers?: boolean | undefined;
   /** For an API token, which must not give itself a way to sign in. */
   readonly refusePasswords?: boolean | undefined;
+  /** From `readHistoryMark`, when the import was asked for. What was revoked after that stays revoked. */
+  readonly askedAt?: number | undefined;
 }
 
 const FIELDS = ['password', 'roles', 'enabled', 'locked'] as const;
@@ -32,14 +36,21 @@ export async function writeUsers(
   bulk: BulkWriter,
   users: readonly UserEntry[],
   roleIds: RoleIds,
-  { resetPasswords = false, deleteUsers = false, refusePasswords = false }: UserOptions,
+  { resetPasswords = false, deleteUsers = false, refusePasswords = false, askedAt }: UserOptions,
+  warn: (message: string) => void,
 ): Promise<UserChanges> {
   const needsStored = users.length > 0 || deleteUsers;
   const unlisted = new Map((needsStored ? await readUsers(bulk.trx) : []).map((user) => [user.username, user]));
+  const current = askedAt === undefined ? null : await withoutRegrants(bulk.trx, users, unlisted, askedAt);
+  if (current?.withheld.length) {
+    warn(
+      `${describeUsers(current.withheld)}: access was taken away while the import waited or ran, and it gave none of that back`,
+    );
+  }
   const added: UserEntry[] = [];
   const edits: { stored: StoredUser; edit: UserEntry }[] = [];
   let passwordsKept = 0;
-  for (const user of users) {
+  for (const user of current?.users ?? users) {
     const stored = unlisted.get(user.username);
     unlisted.delete(user.username);
     if (!stored) {
@@ -62,29 +73,6 @@ export async function writeUsers(
   const removed = deleteUsers ? [...unlisted.values()] : [];
   const links = linksBy('uid', roleIds);
 
-  await bulk.write(
-    'removing roles from users',
-    [
-      ...removed.flatMap((user) => links(user.id, user.roles)),
-      ...edits.flatMap(({ stored, edit }) => (edit.roles ? links(stored.id, stored.roles, edit.roles) : [])),
-    ],
-    LINK_COLUMNS,
-    (r) => sql`delete from antgate.user_role l using ${r} where l.uid = r.uid and l.rid = r.rid`,
-  );
-  await bulk.write(
-    'removing users',
-    removed.map(({ id }) => ({ id })),
-    'id integer',
-    (r) => sql`delete from antgate.user u using ${r} where u.id = r.id`,
-  );
-  // Only the fields that differ are set, as users are not locked and may have changed since they were read.
-  await bulk.write(
-    'changing users',
-    edits.map(({ stored, edit }) => ({ ...edit, id: stored.id })),
-    COLUMNS,
-    (r) => sql`update antgate.user u set password = coalesce(r.password, u.password),
-      enabled = coalesce(r.enabled, u.enabled), locked = coalesce(r.locked, u.locked) from ${r} where u.id = r.id`,
-  );
   const inserted = await bulk.write(
     'adding users',
     added,
@@ -106,6 +94,33 @@ export async function writeUsers(
     (r) => sql`insert into antgate.user_role (uid, rid) select r.uid, r.rid from ${r} on conflict do nothing`,
   );
   await bulk.grew('antgate.user_role', gained.length);
+
+  // These come last, and touch no other rows, since a revocation must wait for each row that they lock.
+  await bulk.write(
+    'removing roles from users',
+    [
+      ...removed.flatMap((user) => links(user.id, user.roles)),
+      ...edits.flatMap(({ stored, edit }) => (edit.roles ? links(stored.id, stored.roles, edit.roles) : [])),
+    ],
+    LINK_COLUMNS,
+    (r) => sql`delete from antgate.user_role l using ${r} where l.uid = r.uid and l.rid = r.rid`,
+  );
+  await bulk.write(
+    'removing users',
+    removed.map(({ id }) => ({ id })),
+    'id integer',
+    (r) => sql`delete from antgate.user u using ${r} where u.id = r.id`,
+  );
+  // Only the fields that differ are set, as users are not locked and may have changed since they were read.
+  await bulk.write(
+    'changing users',
+    edits
+      .filter(({ edit }) => fieldsOf(edit).some((field) => field !== 'roles'))
+      .map(({ stored, edit }) => ({ ...edit, id: stored.id })),
+    COLUMNS,
+    (r) => sql`update antgate.user u set password = coalesce(r.password, u.password),
+      enabled = coalesce(r.enabled, u.enabled), locked = coalesce(r.locked, u.locked) from ${r} where u.id = r.id`,
+  );
 
   return {
     added: added.map((user) => user.username),

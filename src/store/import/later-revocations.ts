@@ -1,0 +1,80 @@
+import { remember } from '../../base/remember.ts';
+import type { UserEntry } from '../../policy/document.ts';
+import { sql } from '../kysely.ts';
+import type { StoredUser } from '../read-users.ts';
+import type { Queries } from '../schema.ts';
+
+/** What was taken from one user. */
+interface Revoked {
+  deleted: boolean;
+  locked: boolean;
+  disabled: boolean;
+  password: boolean;
+  readonly roles: Set<string>;
+}
+
+/** The id of the latest entry in the audit log. */
+export async function readHistoryMark(db: Queries): Promise<number> {
+  const { rows } = await sql<{ id: number }>`select coalesce(max(id), 0)::float8 as id from antgate.audit`.execute(db);
+  return (rows[0] as { id: number }).id;
+}
+
+/**
+ * The users as the file has them, less whatever was taken from them after `mark`. An import may wait or run for
+ * minutes, and a lock that was made meanwhile is the later word. `stored` must have been read before this call.
+ */
+export async function withoutRegrants(
+  trx: Queries,
+  users: readonly UserEntry[],
+  stored: ReadonlyMap<string, StoredUser>,
+  mark: number,
+): Promise<{ users: UserEntry[]; withheld: string[] }> {
+  const revocations = await readRevocations(trx, mark);
+  const withheld: string[] = [];
+  const kept = users.flatMap((user) => {
+    const revoked = revocations.get(user.username);
+    const entry = revoked ? lessRevoked(user, stored.get(user.username), revoked) : user;
+    if (entry !== user) withheld.push(user.username);
+    return entry ?? [];
+  });
+  return { users: kept, withheld };
+}
+
+/** The same entry when nothing in it would undo the revocation, and null when all of it would. */
+function lessRevoked(user: UserEntry, stored: StoredUser | undefined, revoked: Revoked): UserEntry | null {
+  if (!stored) return revoked.deleted ? null : user;
+  const regrants = (role: string): boolean => revoked.roles.has(role) && !stored.roles.includes(role);
+  const overruled = {
+    ...(revoked.locked && stored.locked && user.locked === false && { locked: undefined }),
+    ...(revoked.disabled && !stored.enabled && user.enabled === true && { enabled: undefined }),
+    ...(revoked.password && user.password !== undefined && { password: undefined }),
+    ...(user.roles?.some(regrants) && { roles: user.roles.filter((role) => !regrants(role)) }),
+  };
+  return Object.keys(overruled).length > 0 ? { ...user, ...overruled } : user;
+}
+
+async function readRevocations(trx: Queries, mark: number): Promise<Map<string, Revoked>> {
+  type Image = { username: string; role?: string; locked?: boolean; enabled?: boolean; password?: string | null };
+  const { rows } = await sql<{ entity: string; before: Image; after: Image | null }>`
+    select entity, before, after from antgate.audit
+    where id > ${mark}::bigint and entity in ('user', 'user_role') and before is not null`.execute(trx);
+  const revocations = new Map<string, Revoked>();
+  const nothing = (): Revoked => ({
+    deleted: false,
+    locked: false,
+    disabled: false,
+    password: false,
+    roles: new Set(),
+  });
+  for (const { entity, before, after } of rows) {
+    const revoked = remember(revocations, before.username, nothing);
+    if (entity === 'user_role') revoked.roles.add(before.role as string);
+    else if (after?.username !== before.username) revoked.deleted = true;
+    else {
+      revoked.locked ||= !before.locked && after.locked === true;
+      revoked.disabled ||= before.enabled === true && !after.enabled;
+      revoked.password ||= before.password !== null && (after.password === null || after.password === 'changed');
+    }
+  }
+  return revocations;
+}
