@@ -1,22 +1,16 @@
 -- Triggers that take no editor's word, notice a gap in the history, stay out of a logical replica's way, and look
 -- for cycles in linear time.
 
--- No policy edit may be under way while its triggers are replaced.
-select from antgate.policy_state for no key update;
-
--- Not columns of policy_state: altering that table would stop every replica's polls while it waited for its lock.
-create table antgate.history_state (
-  id integer primary key default 1 constraint history_state_is_one_row check (id = 1),
+-- This also keeps policy edits out while their triggers are replaced.
+alter table antgate.policy_state
   -- The transaction that made the latest revision.
-  last_transaction text,
+  add last_transaction text,
   -- The earliest revision that the audit log can still lead back to.
-  reaches_back_to integer not null default 0
-);
+  add reaches_back_to integer not null default 0;
 
 -- Rows may have been deleted already, and nothing says whether the cut went through the oldest revision that is left.
-insert into antgate.history_state (reaches_back_to)
-select case when exists (select from antgate.audit where id = 1) then 0 else coalesce(min(revision), 0) end
-from antgate.audit;
+update antgate.policy_state set reaches_back_to = coalesce((select min(revision) from antgate.audit), revision)
+where not exists (select from antgate.audit where id = 1);
 
 -- Anyone can set a setting. It counts only from a database role that could forge a session anyway, as antgate's can.
 create function antgate.hint(name text) returns text
@@ -39,11 +33,9 @@ $$;
 create or replace function antgate.transaction_revision() returns integer
 language plpgsql set search_path = pg_catalog, pg_temp as $$
 begin
-  insert into antgate.history_state as state (last_transaction) values (antgate.this_transaction())
-  on conflict (id) do update set last_transaction = excluded.last_transaction
-  where state.last_transaction is distinct from excluded.last_transaction;
+  update antgate.policy_state set revision = revision + 1, last_transaction = antgate.this_transaction()
+  where last_transaction is distinct from antgate.this_transaction();
   if found then
-    update antgate.policy_state set revision = revision + 1;
     perform antgate.announce('policy', null);
   end if;
   return (select revision from antgate.policy_state);
@@ -200,7 +192,7 @@ begin
     select m.pattern into weakened
     from antgate.audit a join antgate.menu m on m.id = (a.before->>'mid')::integer
     where a.entity = 'menu_role' and a.revision = (
-        select revision from antgate.policy_state, antgate.history_state where last_transaction = antgate.this_transaction())
+        select revision from antgate.policy_state where last_transaction = antgate.this_transaction())
       and (m.access is not null or (select allow_if_all_abstain from antgate.settings));
   elsif not exists (select from antgate.role where id = old.id) then
     select m.pattern into weakened from antgate.menu_role l join antgate.menu m on m.id = l.mid where l.rid = old.id;
@@ -227,7 +219,7 @@ begin
       select id, revision, entity, before, after from old_rows
       except select id, revision, entity, before, after from new_rows) altered);
   end if;
-  update antgate.history_state set reaches_back_to = latest_lost where reaches_back_to < latest_lost;
+  update antgate.policy_state set reaches_back_to = latest_lost where reaches_back_to < latest_lost;
   return null;
 end $$;
 

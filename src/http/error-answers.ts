@@ -4,12 +4,11 @@ import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
 import type { Logger } from 'pino';
 import { AntgateError } from '../base/errors.ts';
 import { LIMITS } from '../base/limits.ts';
+import { isLockTimeout } from '../store/transaction.ts';
 import { HttpError } from './http-error.ts';
 
 /** Their own messages name the database's address, and sign-in routes are public. */
 const DATABASE_FAULTS = ['database_unavailable', 'database_refused'];
-/** Postgres's code for the end of a lock_timeout, which a database or role may set. */
-const LOCK_TIMEOUT = '55P03';
 const PASSING_FAULTS = [
   'overloaded',
   'policy_stale',
@@ -27,8 +26,9 @@ export function httpErrorOf(error: unknown, request: FastifyRequest): HttpError 
       return new HttpError(503, 'database_unavailable', 'the database is unavailable');
     return new HttpError(PASSING_FAULTS.includes(error.code) ? 503 : 400, error.code, error.message);
   }
-  const { statusCode = 500, message, code } = error as FastifyError;
-  if (code === LOCK_TIMEOUT) return new HttpError(503, 'database_unavailable', "the database's lock_timeout ran out");
+  const { statusCode = 500, message } = error as FastifyError;
+  // A database or a role may set one.
+  if (isLockTimeout(error)) return new HttpError(503, 'database_unavailable', "the database's lock_timeout ran out");
   if (statusCode === 413) {
     const kib = request.routeOptions.bodyLimit / 1024;
     const limit = kib < 1024 ? `${kib} KiB` : `${kib / 1024} MiB`;

@@ -5,7 +5,7 @@ import type { Queries } from './schema.ts';
 import { takeTurnToCommit } from './transaction.ts';
 
 /** The ids of ANTGATE_ADMIN and of every role that inherits it. The subquery keeps each step an index look-up. */
-const GRANTING_ROLES = sql`array(
+export const GRANTING_ROLES = sql`array(
   with recursive granting (id) as (
     select id from antgate.role where name = ${ADMIN_AUTHORITY}
     union
@@ -20,24 +20,6 @@ export async function hasAdministrator(db: Queries, { withPassword = false } = {
     where ur.rid = any(${GRANTING_ROLES})
       and u.enabled and not u.locked and (u.password is not null or not ${withPassword}::boolean) limit 1`.execute(db);
   return rows.length > 0;
-}
-
-/** What the holder of a session or an API token may do now, by the database and not by any cache. */
-export async function readStanding(
-  db: Queries,
-  credentialId: string,
-  now: number,
-): Promise<'shut_out' | 'user' | 'administrator'> {
-  const { rows } = await sql<{ administrator: boolean }>`
-    select exists (select from antgate.user_role where uid = u.id and rid = any(${GRANTING_ROLES})) as administrator
-    from (
-      select uid, full_until as ends_at from antgate.session where id = ${credentialId}
-      union all
-      select uid, expires_at from antgate.api_token where id = ${credentialId}
-    ) c join antgate.user u on u.id = c.uid
-    where u.enabled and not u.locked and c.ends_at > to_timestamp(${now}::float8 / 1000)`.execute(db);
-  if (!rows[0]) return 'shut_out';
-  return rows[0].administrator ? 'administrator' : 'user';
 }
 
 /**

@@ -29,8 +29,6 @@ export interface Database {
   readonly lookups: Queries;
   /** The change feed, policy loads and last-seen times. */
   readonly feed: Queries;
-  /** True when transactions run one at a time, so that nothing can change under one. */
-  readonly takesTurns: boolean;
   listen(listener: ChangeListener): void;
   close(): Promise<void>;
 }

@@ -1,8 +1,10 @@
 import { readdirSync, readFileSync } from 'node:fs';
-import { AntgateError } from '../base/errors.ts';
+import { AntgateError, messageOf } from '../base/errors.ts';
+import { isUnavailable } from './database.ts';
 import { sql } from './kysely.ts';
 import type { Queries } from './schema.ts';
 import { catchUpSequences, refuseSubscriber } from './subscription.ts';
+import { isLockTimeout } from './transaction.ts';
 
 const FOLDER = new URL('../../sql/', import.meta.url);
 /** "antgate" in ASCII. */
@@ -23,9 +25,12 @@ async function applyMissing(db: Queries): Promise<string[]> {
     .sort();
   // Asked first without the lock, so that a start with nothing to do needs no right to create anything.
   if ((await pending(db, files)).length === 0) return [];
-  return db.transaction().execute(async (trx) => {
+  const applying = db.transaction().execute(async (trx) => {
     // The transaction's lock, not the session's, works through PgBouncer.
     await sql`select pg_advisory_xact_lock(${sql.raw(ADVISORY_LOCK)})`.execute(trx);
+    // While it waits for a table, so does everyone behind it, the running replicas' revocations included.
+    await sql`set local lock_timeout = '100ms'`.execute(trx);
+    await actAsOwner(trx);
     const { rows } = await sql`select from pg_namespace where nspname = 'antgate'`.execute(trx);
     if (rows.length === 0) await sql`create schema antgate`.execute(trx);
     await sql`create table if not exists antgate.migration (
@@ -37,6 +42,27 @@ async function applyMissing(db: Queries): Promise<string[]> {
     }
     return missing;
   });
+  return applying.catch((error) => {
+    if (!isLockTimeout(error)) throw error;
+    throw new AntgateError(
+      'database_unavailable',
+      "the schema cannot be migrated while a backup or an open transaction uses antgate's tables; let that end first",
+    );
+  });
+}
+
+/** Triggers run as their function's owner, so what a superuser adds must belong to whoever owns the rest. */
+async function actAsOwner(trx: Queries): Promise<void> {
+  await sql`select set_config('role', tableowner, true) from pg_tables
+    where schemaname = 'antgate' and tablename = 'migration' and tableowner <> current_user`
+    .execute(trx)
+    .catch((error) => {
+      if (isUnavailable(error)) throw error;
+      throw new AntgateError(
+        'database_refused',
+        `only the owner of antgate's tables can migrate them: ${messageOf(error)}`,
+      );
+    });
 }
 
 async function pending(db: Queries, files: readonly string[]): Promise<string[]> {

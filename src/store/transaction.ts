@@ -27,6 +27,10 @@ export async function tellTriggers(trx: Queries, hint: TriggerHint, value: strin
   await sql`select set_config(${`antgate.${hint}`}, ${value}, true)`.execute(trx);
 }
 
+export function isLockTimeout(error: unknown): boolean {
+  return (error as { code?: unknown } | null)?.code === LOCK_NOT_AVAILABLE;
+}
+
 /** One transaction, whose changes the audit log credits to `actor`. */
 export function writeAs<Result>(db: Queries, actor: Actor, write: (trx: Queries) => Promise<Result>): Promise<Result> {
   const author: Author = typeof actor === 'string' ? { name: actor } : actor;
@@ -57,7 +61,7 @@ export async function writeWithoutQueueing<Result>(
         return write(trx);
       });
     } catch (error) {
-      if ((error as { code?: unknown }).code !== LOCK_NOT_AVAILABLE) throw error;
+      if (!isLockTimeout(error)) throw error;
     }
     await (tries === 0 ? meanwhile?.() : sleep(RETRY_GAP_MS));
   }

@@ -44,6 +44,18 @@ describeWithPrograms('a history that has lost entries', POSTGRES, () => {
     expect((await antgate.check(await antgate.signIn('user'), '/secret')).status).toBe(403);
   });
 
+  test.each(['menu', 'menu_role'])(
+    'a row of %s that one statement deleted and put back survives a rollback',
+    async (table) => {
+      const antgate = await serveAdministered(servers);
+      const { revision: to, items } = await antgate.admin.ok('GET /rules');
+      await antgate.sql(`set session_replication_role = replica;
+      with gone as (delete from antgate.${table} returning *) insert into antgate.${table} select * from gone`);
+      await antgate.admin.ok('POST /rollback', { to });
+      expect((await antgate.admin.ok('GET /rules')).items).toEqual(items);
+    },
+  );
+
   test('a rule that listed a missing role comes back closed', async () => {
     const antgate = await serveAdministered(servers);
     await antgate.sql(`set session_replication_role = replica; insert into antgate.menu_role values (-7, -99);

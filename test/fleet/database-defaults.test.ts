@@ -1,4 +1,4 @@
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { serveAdministered, tomorrow } from '../admin/admin-client.ts';
 import { describeWithPrograms } from '../support/needs.ts';
 import { POSTGRES, runSql } from '../support/postgres.ts';
@@ -112,6 +112,15 @@ describeWithPrograms("a database's own defaults", { ...POSTGRES, ...PGBOUNCER },
     expect((await Promise.all(everySession)).flat()).toEqual([]);
     expect(poolers.transaction.stderr).not.toMatch(/WARNING.*packet/);
     expect(antgate.stdout).not.toContain('listener');
+  });
+
+  test('parallel revocations get through a PgBouncer that has one connection', async () => {
+    const pooler = await startPgBouncer(servers.postgres, 'transaction', 1);
+    onTestFinished(() => pooler.stop());
+    const databaseUrl = pooler.urlFor(await servers.postgres.createDatabase());
+    const { admin, idOf } = await serveAdministered(servers, { databaseUrl });
+    const lock = async (name) => (await admin(`PATCH /users/${await idOf(name)}`, { locked: true })).status;
+    expect(await Promise.all(['admin', 'user', 'javaboy'].map(lock))).toEqual([200, 200, 200]);
   });
 
   test('PgBouncer in session mode still carries notifications', async () => {

@@ -35,7 +35,7 @@ describeWithPrograms('logical replication', POSTGRES, () => {
 
   async function untilAlike(publisher, copy) {
     const contents = ['menu', 'menu_role', 'role', 'role_inheritance', 'user', 'user_role', 'api_token', 'audit']
-      .concat('policy_state', 'history_state', 'migration')
+      .concat('policy_state', 'migration')
       .map((table) => `(select string_agg(t::text, '' order by t::text) from antgate.${table} t) as "${table}"`);
     const query = `select ${contents}, (select count(*) from antgate.session) as sessions,
       (select count(*) from antgate.change) as changes`;
@@ -52,6 +52,8 @@ describeWithPrograms('logical replication', POSTGRES, () => {
     await admin.ok('PUT /shadow', { rules: [] });
     const copy = await copyOf(publisher, '--schema-only');
     await copy.subscribe();
+    const copying = "select from pg_subscription_rel where srsubstate <> 'r'";
+    await waitFor(async () => (await runSql(copy.url, copying)).length === 0, 'every table to be copied');
     await untilAlike(publisher, copy);
 
     // Each fires a trigger on the subscriber too.

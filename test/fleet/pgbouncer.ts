@@ -8,7 +8,7 @@ const pgbouncer = findProgram('pgbouncer');
 export const PGBOUNCER = { 'PgBouncer (Debian: pgbouncer)': pgbouncer };
 
 /** In transaction mode by default, with so few server connections that clients are sure to share them. */
-export async function startPgBouncer(postgres, mode = 'transaction') {
+export async function startPgBouncer(postgres, mode = 'transaction', poolSize = mode === 'session' ? 20 : 4) {
   const port = await freePort();
   const file = join(scratchFolder('pgbouncer'), 'pgbouncer.ini');
   writeFileSync(
@@ -21,7 +21,7 @@ listen_port = ${port}
 unix_socket_dir =
 auth_type = any
 pool_mode = ${mode}
-default_pool_size = ${mode === 'session' ? 20 : 4}
+default_pool_size = ${poolSize}
 `,
   );
   const program = startProgram(pgbouncer, [file], asPostgresUser());

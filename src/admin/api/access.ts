@@ -7,7 +7,7 @@ import { presentedBy, refuseCrossSite, visitorOf } from '../../http/visitor.ts';
 import { normalizeHost } from '../../policy/host.ts';
 import { ADMIN_AUTHORITY } from '../../policy/names.ts';
 import type { Pattern } from '../../policy/pattern/pattern.ts';
-import { readStanding } from '../../store/administrators.ts';
+import { mayHaveChanged, readStanding, type Standing } from '../../store/standing.ts';
 import { type Author, takeTurnToCommit } from '../../store/transaction.ts';
 import type { AdminParts, Operator } from './backend.ts';
 
@@ -38,17 +38,20 @@ export async function admit(request: FastifyRequest, part: Part, parts: AdminPar
 
 /** A write may wait or run for minutes, and counts only if its author still stands when it commits. */
 function confirmInDatabase(credentialId: string, part: Part, { database, clock }: AdminParts): Author['confirm'] {
+  let standing: Standing | null = null;
   return async (trx, moment) => {
-    if (moment === 'commit') {
-      if (database.takesTurns) return;
+    if (moment === 'begin') standing = await readStanding(trx, credentialId);
+    else {
       await takeTurnToCommit(trx);
+      // From outside the transaction, which may itself have unlocked or demoted its author. That takes a second
+      // connection, which a small pooler may not have to spare, so only when there is cause.
+      if (standing && (await mayHaveChanged(trx, standing)))
+        standing = await readStanding(database.lookups, credentialId);
     }
-    // The last look is from outside the transaction, which may itself have unlocked or demoted its author.
-    const standing = await readStanding(moment === 'begin' ? trx : database.lookups, credentialId, clock());
-    if (standing === 'shut_out') {
+    if (standing === null || standing.endsAt <= clock()) {
       throw new AntgateError('unauthenticated', 'your access ended before the write was made; sign in again');
     }
-    if (part === 'admin' && standing !== 'administrator') throw notAdministrator();
+    if (part === 'admin' && standing.administers === null) throw notAdministrator();
   };
 }
 

@@ -62,13 +62,13 @@ async function requireHistorySince(trx: Queries, revision: number): Promise<void
   const current = await readRevision(trx);
   if (revision > current) throw fieldError('to', 'bad_revision', `the latest revision is ${current}`);
   // The count is for what no trigger saw, such as a restore that left out the log.
-  const { rows } = await sql<{ known: number; earliest: number | null }>`
-    select count(distinct revision)::integer as known, (select reaches_back_to from antgate.history_state) as earliest
+  const { rows } = await sql<{ known: number; earliest: number }>`
+    select count(distinct revision)::integer as known, (select reaches_back_to from antgate.policy_state) as earliest
     from antgate.audit where revision > ${revision}`.execute(trx);
   const { known, earliest } = rows[0] as (typeof rows)[number];
-  const isCutOff = revision < (earliest ?? current);
+  const isCutOff = revision < earliest;
   if (isCutOff || known !== current - revision) {
-    const hint = isCutOff ? `; the earliest revision within reach is ${earliest ?? current}` : '';
+    const hint = isCutOff ? `; the earliest revision within reach is ${earliest}` : '';
     throw new AntgateError(
       'history_incomplete',
       `the history no longer has every change since revision ${revision}${hint}`,
@@ -76,7 +76,10 @@ async function requireHistorySince(trx: Queries, revision: number): Promise<void
   }
 }
 
-/** A row was what the first later change found it to be; one with no later change is as it is now. */
+/**
+ * A row was what the first later change found it to be; one with no later change is as it is now. Whether it existed
+ * is counted, since one statement that deletes a row and inserts it again may be logged in either order.
+ */
 async function readPastRows<Row>(
   trx: Queries,
   revision: number,
@@ -86,21 +89,17 @@ async function readPastRows<Row>(
   const logged = key.map((name) => sql`(coalesce(before, after)->>${sql.lit(name)})::integer as ${sql.ref(name)}`);
   const columns = sql.join(key.map((name) => sql.ref(name)));
   const { rows } = await sql<{ image: Row }>`
-    with earliest as (
-      select distinct on (${columns}) ${columns}, before from (
-        select a.id as entry, before, ${sql.join(logged)} from antgate.audit a
+    with later as (
+      select ${columns}, (array_agg(before order by entry) filter (where before is not null))[1] as first_found,
+        count(before) - count(after) as net_removals
+      from (
+        select a.id as entry, before, after, ${sql.join(logged)} from antgate.audit a
         where entity = ${table} and revision > ${revision}
-      ) later order by ${columns}, entry
+      ) entries group by ${columns}
     )
-    select before as image from earliest where before is not null
-    union all
-    select to_jsonb(t) from ${sql.table(`antgate.${table}`)} t
-    where not exists (
-      select from earliest e where ${sql.join(
-        key.map((name) => sql`e.${sql.ref(name)} = t.${sql.ref(name)}`),
-        sql` and `,
-      )}
-    )`.execute(trx);
+    select coalesce(first_found, to_jsonb(t)) as image
+    from later full join ${sql.table(`antgate.${table}`)} t using (${columns})
+    where coalesce(net_removals, 0) + (t.ctid is not null)::integer > 0`.execute(trx);
   return rows.map(({ image }) => image);
 }
 

@@ -29,7 +29,7 @@ export async function pruneHistory(trx: Queries, before: Date | number, dryRun: 
   const { rows } = await sql<Pruning>`
     with old as (${dryRun ? sql`select revision from ${old}` : sql`delete from ${old} returning revision`})
     select count(*)::float8 as removed,
-      greatest(max(revision), (select reaches_back_to from antgate.history_state), 0) as "earliestRevision"
+      greatest(max(revision), (select reaches_back_to from antgate.policy_state), 0) as "earliestRevision"
     from old`.execute(trx);
   const pruning = rows[0] as Pruning;
   if (pruning.removed > 0 && !dryRun) {

@@ -33,7 +33,6 @@ export async function openEmbedded(folder: string | null): Promise<Database> {
     signIns: queries,
     lookups: queries,
     feed: queries,
-    takesTurns: true,
     listen(listener) {
       pool
         .connect()

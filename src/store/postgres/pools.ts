@@ -47,7 +47,6 @@ export function openPostgres(url: string): Database {
   let listening: PostgresListener | undefined;
   return {
     ...pools,
-    takesTurns: false,
     listen(listener) {
       listening = new PostgresListener(config, listener);
     },
