@@ -9,6 +9,8 @@ export interface Network {
 }
 
 const MAPPED_PREFIX_BITS = 96;
+/** With room for a zone. */
+const MAX_LENGTH = 100;
 const OCTET = String.raw`(25[0-5]|2[0-4]\d|1\d\d|[1-9]?\d)`;
 const DOTTED_QUAD = new RegExp(String.raw`^${OCTET}\.${OCTET}\.${OCTET}\.${OCTET}$`);
 
@@ -19,6 +21,7 @@ export function parseAddress(text: string): Address | null {
     const [, a, b, c, d] = DOTTED_QUAD.exec(text) ?? [];
     return d === undefined ? null : new ipaddr.IPv4([Number(a), Number(b), Number(c), Number(d)]);
   }
+  if (text.length > MAX_LENGTH) return null;
   // The library reads `::1.2.3.4` as mapped, which it is not.
   const written = text.replace(/^::(?=\d+\.)/, '0:0:0:0:0:0:');
   return ipaddr.IPv6.isValid(written) ? ipaddr.process(written) : null;

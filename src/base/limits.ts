@@ -12,6 +12,8 @@ export const LIMITS = {
   expressionLength: 4096,
   expressionDepth: 64,
   passwordBytes: 1024,
+  /** Entries of X-Forwarded-For that are read, from its end. */
+  proxyHops: 32,
   nameLength: 255,
   pluginCallMs: 100,
   /** In the units of a WorkBudget: for one check, and for all the questions of one call. */

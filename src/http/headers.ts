@@ -1,4 +1,5 @@
 import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
+import { LIMITS } from '../base/limits.ts';
 
 /** A rule may ask for any name, `constructor` included. */
 export function headerReader(headers: IncomingHttpHeaders): (name: string) => string | undefined {
@@ -18,9 +19,14 @@ export function schemeOf(forwardedProto: string | undefined): 'http' | 'https' {
   return /^(?:https|wss)\b/i.test(forwardedProto ?? '') ? 'https' : 'http';
 }
 
-/** Node hands over a header's bytes as Latin-1. Escaping them lets the one decoder judge them as UTF-8. */
+/**
+ * Node hands over a header's bytes as Latin-1. Escaping them lets the one decoder judge them as UTF-8.
+ * What is too long for a URI is cut first, and stays too long.
+ */
 export function escapeHighBytes(latin1: string): string {
   return /[\x80-\xff]/.test(latin1)
-    ? latin1.replace(/[\x80-\xff]/g, (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`)
+    ? latin1
+        .slice(0, LIMITS.uriBytes + 1)
+        .replace(/[\x80-\xff]/g, (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`)
     : latin1;
 }

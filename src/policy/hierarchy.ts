@@ -21,6 +21,8 @@ export class Hierarchy {
   readonly #implied = new Map<string, Reach>();
   /** By the caller's own array, so that a warm check makes one look-up. */
   #reached = new WeakMap<readonly string[], Reach>();
+  /** The latest that found no room, since one call may ask about one caller hundreds of times. */
+  #unkept: { readonly authorities: readonly string[]; readonly reach: Reach } | null = null;
   readonly #allowance = new Allowance(CACHED_BYTES, () => {
     this.#implied.clear();
     this.#reached = new WeakMap();
@@ -40,6 +42,7 @@ export class Hierarchy {
   }
 
   #workOut(authorities: readonly string[], neverInherited: string | undefined): Reach {
+    if (this.#unkept?.authorities === authorities) return this.#unkept.reach;
     const set = new Set(authorities);
     const held = { set, list: set.size === authorities.length ? authorities : [...set] };
     const higher = held.list.filter((authority) => this.#lower.has(authority));
@@ -52,6 +55,7 @@ export class Hierarchy {
 
   #keep(authorities: readonly string[], reach: Reach, bytes: number): Reach {
     if (this.#allowance.admits(bytes)) this.#reached.set(authorities, reach);
+    else this.#unkept = { authorities, reach };
     return reach;
   }
 

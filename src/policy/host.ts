@@ -3,10 +3,13 @@ import { AntgateError } from '../base/errors.ts';
 const NAME = /^[a-z0-9_-]+(?:\.[a-z0-9_-]+)*$/;
 const IPV6 = /^\[[0-9a-f:.]+\]$/;
 const MAX_NAME_LENGTH = 253;
+/** With a final dot and a port. */
+const MAX_HEADER_LENGTH = 300;
 
 /** A Host header in the form that rules compare: no case, port or final dot. Null when it is not one host. */
 export function normalizeHost(header: string): string | null {
   if (header.length <= MAX_NAME_LENGTH && NAME.test(header)) return header;
+  if (header.length > MAX_HEADER_LENGTH) return null;
   const colon = header.lastIndexOf(':');
   let name = colon >= 0 && /^\d*$/.test(header.slice(colon + 1)) ? header.slice(0, colon) : header;
   if (name.endsWith('.')) name = name.slice(0, -1);

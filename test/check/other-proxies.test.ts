@@ -83,6 +83,13 @@ describeWithPrograms("a proxy that calls another's route", POSTGRES, () => {
     ]).toEqual([status, status, status]);
   });
 
+  test("a client's own method does not stand in for the one that comes with X-Original-URL", async () => {
+    const told = { 'x-original-url': 'http://www.test/public', 'x-forwarded-host': 'www.test' };
+    const forged = { 'x-forwarded-method': 'GET', 'x-forwarded-uri': '/public', ...told };
+    expect(await statusOf('/check/forward', { ...forged, 'x-original-method': 'GET' })).toBe(200);
+    expect(await statusOf('/check/forward', { ...forged, 'x-original-method': 'DELETE' })).toBe(403);
+  });
+
   test('a host that only X-Original-URL names does not dodge its rules', async () => {
     const headers = { 'x-original-method': 'GET', 'x-original-uri': '/x', 'x-original-url': 'http://staff.test/x' };
     expect([401, 403]).toContain(await statusOf('/check/nginx', headers));

@@ -43,3 +43,10 @@ test('a chain of 20,000 is followed to its end, from more places than can be cac
     expect([set.has('OWN'), set.has('R20000'), set.has(`R${from - 1}`)]).toEqual([true, true, false]);
   }
 });
+
+test('one caller in a row is worked out once, also when the cache is full', () => {
+  const hierarchy = new Hierarchy(Array.from({ length: 5000 }, (_, n) => ({ higher: 'ROLE_USER', lower: `P${n}` })));
+  for (let user = 0; user < 1000; user++) hierarchy.reach(['ROLE_USER', `OWN_${user}`]);
+  const late = ['ROLE_USER', 'LATE'];
+  expect(hierarchy.reach(late)).toBe(hierarchy.reach(late));
+});

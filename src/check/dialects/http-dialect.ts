@@ -40,7 +40,7 @@ export function callOf(
   uri: string,
   host: string | undefined,
 ): ProxyCall | Misconfigured {
-  const contradiction = contradictionOfUrl(message, uri, host);
+  const contradiction = contradictionOfUrl(message, method, uri, host);
   if (contradiction) return contradiction;
   const header = headerReader(message.headers);
   return {

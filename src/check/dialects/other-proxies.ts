@@ -36,6 +36,7 @@ export function adviceFor({ headers }: IncomingMessage, called: Adapter): string
  */
 export function contradictionOfUrl(
   message: IncomingMessage,
+  method: string,
   uri: string,
   host: string | undefined,
 ): Misconfigured | null {
@@ -46,10 +47,10 @@ export function contradictionOfUrl(
     const [, urlHost, urlUri] = WHOLE_URL.exec(url) ?? [];
     if (urlHost === undefined) continue;
     const sameHost = !host || normalizeHost(urlHost) === normalizeHost(host);
-    if (sameHost && (urlUri || '/') === uri) continue;
-    return {
-      misconfigured: `${name} names another ${sameHost ? 'URI' : 'host'} than the one to judge; ${ADVICE.ingressNginx}`,
-    };
+    const sameUri = (urlUri || '/') === uri;
+    if (sameHost && sameUri && (message.headers['x-original-method'] ?? method) === method) continue;
+    const what = sameHost && sameUri ? 'comes with another method' : `names another ${sameHost ? 'URI' : 'host'}`;
+    return { misconfigured: `${name} ${what} than the one to judge; ${ADVICE.ingressNginx}` };
   }
   return null;
 }
