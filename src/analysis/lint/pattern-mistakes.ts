@@ -22,11 +22,14 @@ interface PatternMistake extends Pick<Mistake, 'code' | 'what'> {
 }
 
 const SLASH_IN_REGEX = /\{[^{}/]*:[^{}]*\//;
+const GLUED = /[^/]\*\*|\*\*[^/]/;
+/** How other routers write the rest of the path: `{**rest}`, `{rest*}`. */
+const FOREIGN_REST = /\/\{\**([^{}/:*]+)\**\}$/;
 
 const MISTAKES: readonly PatternMistake[] = [
   {
     code: 'glued_wildcard',
-    form: /[^/]\*\*|\*\*[^/]/,
+    form: { test: (pattern) => GLUED.test(pattern) && GLUED.test(outsideBraces(pattern)) },
     what: 'has a ** that is not a whole segment, so it acts as * and stops at the next slash',
     fix: (pattern) =>
       `write ${pattern.split('/').map(unglued).join('/')} to reach any depth, or a single * to stay inside one segment`,
@@ -49,8 +52,13 @@ const MISTAKES: readonly PatternMistake[] = [
     code: 'rest_variable',
     form: { test: hasMisplacedRest },
     severity: 'error',
-    what: 'stays inside one segment with {*name}, which takes the rest of the path only as the whole last segment',
-    fix: () => 'end the pattern with /{*name}, or write ** for any number of segments and {name} for one',
+    what: 'has a variable with a * that stays inside one segment: only {*name}, as the whole last segment, takes the rest of the path',
+    fix: (pattern) => {
+      const mended = pattern.replace(FOREIGN_REST, '/{*$1}');
+      return hasMisplacedRest(mended)
+        ? 'end the pattern with /{*name}, or write ** for any number of segments and {name} for one'
+        : `write ${mended}`;
+    },
   },
   {
     code: 'query_in_pattern',
@@ -101,11 +109,14 @@ function outsideBraces(pattern: string): string {
 
 function textOf(part: GlobPart): string {
   if (part.kind === 'text') return part.text;
-  return part.kind === 'one' ? '?' : 'x';
+  if (part.kind === 'one') return '?';
+  return part.variable === null ? '*' : 'x';
 }
 
 /** `abc**` becomes `abc` and then `**`; what follows the stars stays the end of a name. */
 function unglued(segment: string): string {
   const [head = '', tail] = segment.split(/\*{2,}(.*)/);
-  return tail === undefined ? segment : [head, '**', tail && `*${tail}`].filter(Boolean).join('/');
+  return tail === undefined || !outsideBraces(segment).includes('**')
+    ? segment
+    : [head, '**', tail && `*${tail}`].filter(Boolean).join('/');
 }

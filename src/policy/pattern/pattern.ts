@@ -1,7 +1,7 @@
 import { AntgateError } from '../../base/errors.ts';
 import { LIMITS } from '../../base/limits.ts';
 import { isPrintable } from '../names.ts';
-import { parseSegment, type Segment } from './segment.ts';
+import { parseParts, parseSegment, type Segment } from './segment.ts';
 
 export interface Pattern {
   readonly segments: readonly Segment[];
@@ -33,9 +33,11 @@ export function restVariableOf({ segments }: Pattern): string | null {
   return last?.kind === 'deep' ? last.variable : null;
 }
 
-/** Anywhere but as the whole last segment, `{*name}` is an ordinary variable with an odd name. */
+/** Except in a final `{*name}`, a star in a variable's name is only part of an odd name. */
 export function hasMisplacedRest(source: string): boolean {
-  return source.includes('{*') && /\{\*[\p{L}\p{N}_$-]*[}:]/u.test(source.replace(FINAL_REST, ''));
+  if (!/\{[^{}/:]*\*/.test(source)) return false;
+  const parts = source.replace(FINAL_REST, '').split('/').flatMap(parseParts);
+  return parts.some((part) => 'variable' in part && part.variable?.includes('*'));
 }
 
 /** Parses as Spring's AntPathMatcher does, which refuses only a bad regex. */
