@@ -39,10 +39,10 @@ const REWRITES: readonly ((path: string) => string)[] = [
 const DOT_SEGMENT = /\/\.\.?(?:\/|$)/;
 const ENCODED_TWICE = /%25([0-9a-f]{2})/gi;
 const MAX_READINGS = 32;
-const WORK_PER_CHARACTER = 3;
-const WORK_PER_ESCAPE = 16;
-/** Case is folded one letter at a time outside ASCII. */
-const WORK_PER_EXTRA_BYTE = 12;
+/** For each `%`, `/` and `;`, where the rewrites and decoding do their work. */
+const WORK_PER_MARK = 3;
+/** Case is folded one letter at a time in a path that is not all ASCII. */
+const WORK_PER_FOLDED_LETTER = 3;
 
 /** Decodes a path into each reading that a back end may give it, the literal one first. */
 export function readingsOf(rawPath: string, relaxations: readonly PathRelaxation[], meter: Meter): Path[] | Refusal {
@@ -63,9 +63,9 @@ export function readingsOf(rawPath: string, relaxations: readonly PathRelaxation
 }
 
 function workToRead(path: string): number {
-  const escapes = path.split('%').length - 1;
-  const extraBytes = Buffer.byteLength(path) - path.length;
-  return WORK_PER_CHARACTER * path.length + WORK_PER_ESCAPE * escapes + WORK_PER_EXTRA_BYTE * extraBytes;
+  const marks = path.length - path.replace(/[%/;]+/g, '').length;
+  const folding = Buffer.byteLength(path) === path.length ? 0 : WORK_PER_FOLDED_LETTER * path.length;
+  return (path.length >> 1) + WORK_PER_MARK * marks + folding;
 }
 
 /** Decodes everything but the escapes that back ends disagree on, which stay as `%2F`, `%3B` and `%25`. */

@@ -5,6 +5,7 @@ import { parseMethods } from '../policy/method.ts';
 import { EXACT, matchPattern } from '../policy/pattern/match-pattern.ts';
 import type { Path } from '../policy/pattern/path.ts';
 import { type Pattern, parsePattern, type SegmentCache } from '../policy/pattern/pattern.ts';
+import type { Regex } from '../policy/regex.ts';
 import { WorkBudget } from '../policy/work-budget.ts';
 
 /** A list that is left out does not limit the token. */
@@ -29,7 +30,10 @@ const BYTES_PER_PLACE = 40;
 const BYTES_PER_SEGMENT = 200;
 const BYTES_PER_GLOB = 700;
 const BYTES_PER_WILDCARD = 150;
-const BYTES_PER_REGEX_CHARACTER = 100;
+const BYTES_PER_REGEX_CHARACTER = 14;
+const BYTES_PER_OPERATOR = 90;
+/** Also what a `*` or a variable holds beyond an operator. */
+const BYTES_PER_CLASS = 180;
 /** Its table is shared, but is loaded at first use. */
 const BYTES_PER_UNICODE_PROPERTY = 48 * 1024;
 
@@ -45,11 +49,20 @@ export function compileScope(source: TokenScopeSource): TokenScope {
   }
   const segments: SegmentCache = new Map();
   const parsed: Pattern[] = [];
+  const regexes = new Set<Regex>();
   let steps = 0;
   for (const text of patterns ?? []) {
     const pattern = parsePattern(text, segments);
-    for (const segment of pattern.segments) if (segment.kind === 'glob') steps += segment.glob.regex?.steps ?? 0;
-    if (steps > LIMITS.scopeRegexSteps) {
+    // Patterns that share a segment share its program, but one match runs it at each place.
+    let stepsOfPattern = 0;
+    for (const segment of pattern.segments) {
+      const regex = segment.kind === 'glob' && segment.glob.regex;
+      if (!regex) continue;
+      stepsOfPattern += regex.steps;
+      if (!regexes.has(regex)) steps += regex.steps;
+      regexes.add(regex);
+    }
+    if (Math.max(steps, stepsOfPattern) > LIMITS.scopeRegexSteps) {
       return pastBudget(`${LIMITS.scopeRegexSteps} regex steps; use fewer regexes, or + for a repeat such as {1,999}`);
     }
     parsed.push(pattern);
@@ -75,9 +88,10 @@ function weigh({ methods = [], hosts = [], patterns = [] }: TokenScopeSource): n
 function weighSegment(text: string): number {
   const plain = BYTES_PER_SEGMENT + 4 * text.length;
   if (!/[*?{]/.test(text) || /^\{\w+\}$/.test(text)) return plain;
-  const isRegex = /[?:]/.test(text);
-  const parts = isRegex ? BYTES_PER_REGEX_CHARACTER * text.length : BYTES_PER_WILDCARD * text.split(/[*{]/).length;
-  return plain + BYTES_PER_GLOB + parts;
+  const count = (form: RegExp): number => text.match(form)?.length ?? 0;
+  if (!/[?:]/.test(text)) return plain + BYTES_PER_GLOB + BYTES_PER_WILDCARD * (1 + count(/[*{]/g));
+  const operators = BYTES_PER_OPERATOR * count(/[?*+{()|^$]/g) + BYTES_PER_CLASS * count(/[[*]|\\[a-z]|\{\D/gi);
+  return plain + BYTES_PER_GLOB + BYTES_PER_REGEX_CHARACTER * text.length + operators;
 }
 
 function pastBudget(budget: string): TokenScope {

@@ -22,20 +22,20 @@ const programs = new LRUCache<string, Program>({
 export class Regex {
   /** Its size with the repeats written out. */
   readonly steps: number;
+  readonly term: Term;
   readonly #key: string;
-  readonly #term: Term;
 
   constructor(source: string, dotAll: boolean) {
     const { term, steps } = translateRegex(source, dotAll);
     this.steps = steps;
     this.#key = dotAll ? `(?s)${source}` : source;
-    this.#term = term;
+    this.term = term;
   }
 
   get program(): Program {
     let program = programs.get(this.#key);
     if (program === undefined) {
-      program = assemble(this.#term);
+      program = assemble(this.term);
       programs.set(this.#key, program);
     }
     return program;

@@ -1,8 +1,10 @@
 import { describe, expect, test } from 'vitest';
+import { LIMITS } from '../../src/base/limits.ts';
 import { decide } from '../../src/decision/decide.ts';
 import { requestOf } from '../../src/decision/scenario.ts';
 import { compileScope } from '../../src/decision/token-scope.ts';
 import { PATH_RELAXATIONS } from '../../src/policy/source.ts';
+import { WorkBudget } from '../../src/policy/work-budget.ts';
 import { runAntgate, scratchFile } from '../support/antgate.ts';
 import { ask, policyOf } from '../support/policies.ts';
 
@@ -11,6 +13,7 @@ const SLUG = '{slug:[a-z0-9-]+}-{id:[a-f0-9-]{36}}';
 const SLOW = `${'a-'.repeat(8000)}!`;
 const OVER_BUDGET = { decision: 'deny', detail: expect.stringContaining('work budget') };
 const times = (count, make) => Array.from({ length: count }, (_, index) => make(index));
+const names = (count) => times(count, (n) => n.toString(36)).join('&');
 const closed = (pattern) => ({ pattern, access: 'denyAll' });
 const asToken = (patterns, uri) =>
   decide(policyOf([OPEN]), requestOf({ method: 'GET', uri }), {
@@ -25,16 +28,16 @@ describe('past the work budget a check denies, and no laxer rule is reached', ()
     ['a regex', [closed(`/p/${SLUG}`)], `/p/${SLOW}`],
     ['a look-alike', [closed(`/p/${SLUG}`)], `/P/${SLOW}`],
     ['question marks', [closed(`/*a${'?'.repeat(200)}!?*`)], `/${SLOW}`],
-    ['many cheap regexes', times(200, (n) => closed(`/{v:[a-z-]+[${n}]}`)), `/${SLOW}`],
+    ['many cheap regexes', times(200, (n) => closed(`/{v:[a-z-]+[_${n}]}`)), `/${SLOW}`],
     ['large regexes on a short path', times(200, (n) => closed(`/{v:.{2,${700 + n}}}`)), '/a'],
     [
       'string searches',
-      times(50, (n) => closed(`/*${'a'.repeat(100 + n)}b${'a'.repeat(12)}*`)),
+      times(50, (n) => closed(`/*${'a'.repeat(130 + n)}b${'a'.repeat(12)}*`)),
       `/${'a'.repeat(16_000)}`,
     ],
-    ['the index', times(12, (n) => closed(`/**/*${'b'.repeat(n + 1)}*`)), `/${SLOW}`],
-    ['many **', times(2000, (n) => closed(`/**/a/**/{v:[b]${n}}/**`)), '/a'.repeat(256)],
-    ['readings', [], `//${'a'.repeat(16_000)}/a;b%2Fc%3Bd//e`],
+    ['the index', times(12, (n) => closed(`/**/*a${'b'.repeat(n + 1)}*`)), `/${SLOW}`],
+    ['many **', times(2000, (n) => closed(`/**/a/**/{v:[b${n}]}/**`)), '/a'.repeat(256)],
+    ['readings', [], `/${'%25'.repeat(5000)}/a;b%2Fc%3Bd//e`],
   ])('%s', (_, rules, uri) => {
     const policy = policyOf([...rules, OPEN], { unmatched: 'allow', allowInPath: PATH_RELAXATIONS });
     expect(policy.brokenRules).toEqual([]);
@@ -49,11 +52,15 @@ describe('past the work budget a check denies, and no laxer rule is reached', ()
     "#v.matches('[a-z-]+-[a-f-]{36}') or permitAll",
     "#v.lastIndexOf(#v.substring(8000) + 'x') < 0",
     times(20, () => "#v.replace('', 'x') != ''").join(' and '),
-    times(20, () => "request.getParameter('q') == null").join(' and '),
   ])('no vote outweighs it, nor does a negation: case %#', (access) => {
     const policy = policyOf([{ pattern: '/{v}', access, roles: ['A'], strategy: 'affirmative' }]);
-    expect(ask(policy, `/${SLOW}?${'a&'.repeat(150)}`, { authorities: ['A'] })).toMatchObject(OVER_BUDGET);
+    expect(ask(policy, `/${SLOW}`, { authorities: ['A'] })).toMatchObject(OVER_BUDGET);
     expect(ask(policy, `/${'a'.repeat(10)}?a`, { authorities: ['A'] }).detail ?? '').not.toContain('work budget');
+  });
+
+  test('a query with thousands of names', () => {
+    const policy = policyOf([{ pattern: '/', access: "request.getParameter('-') == null" }]);
+    expect(ask(policy, `/?${names(3000)}`)).toMatchObject(OVER_BUDGET);
   });
 
   test('a plugin that catches the refusal cannot grant', () => {
@@ -68,7 +75,7 @@ describe('past the work budget a check denies, and no laxer rule is reached', ()
     const policy = policyOf([{ pattern: '/', access: '@lenient.check(request)' }], {
       beans: new Map([['lenient', lenient]]),
     });
-    expect(ask(policy, `/?${'a&'.repeat(8000)}`)).toMatchObject(OVER_BUDGET);
+    expect(ask(policy, `/?${names(3000)}`)).toMatchObject(OVER_BUDGET);
   });
 
   test('a look-alike that is reached after a plugin has answered denies too', async () => {
@@ -94,6 +101,68 @@ test.each(['/f/{name:[a-z-]+}', '/f/{name:.+}.pdf', '/f/*-*.pdf', '/**/*.pdf'])(
   },
 );
 
+describe('ordinary rules on ordinary URLs stay inside the budget', () => {
+  const EXTENSIONS = 'js css png jpe?g gif svg ico woff2? ttf map html? txt xml json webp pdf zip mp4 eot (gz|br)';
+  const assets = EXTENSIONS.split(' ').map((extension) => `/**/{f:.+\\.${extension}}`);
+  const blob = Buffer.from(times(6000, (n) => n * n * 7 + (n >> 3))).toString('base64url');
+
+  test.each([
+    ['/{t:acmeN-(prod|staging|dev)}/api/**', '/acmeN-prod/api/x'],
+    ['/x/{t:(?i)customerN}/**', '/x/CustomerN/a'],
+    ['/y/{t:[a-z]+-orgN}/**', '/y/shop-orgN/a'],
+    ['/{t:(N-shop|store-N)}', '/store-N'],
+    ['/{t:(www\\.)?[a-z]+-orgN-[a-z]+-in-production-\\d+}', '/a-orgN-b-in-production-1'],
+  ])('10,000 tenants of %s', (pattern, uri) => {
+    const policy = policyOf(times(10_000, (n) => ({ pattern: pattern.replaceAll('N', n), access: 'permitAll' })));
+    for (const n of [0, 600, 9999]) {
+      const budget = new WorkBudget();
+      const request = requestOf({ method: 'GET', uri: uri.replace('N', n) });
+      const decision = decide(policy, request, { name: null, level: 'anonymous', authorities: [] }, budget);
+      expect(decision).toMatchObject({ decision: 'allow', rule: { position: n + 1 } });
+      expect(budget.spent * 200).toBeLessThan(LIMITS.callWork);
+    }
+  });
+
+  test.each([
+    ['', 'allow'],
+    ['.bin', 'allow'],
+    ['.jpeg', 'deny'],
+    ['.BR', 'deny'],
+  ])('rules for extensions, and a name of 8 KB that ends in %j', (ending, decision) => {
+    const answer = ask(policyOf([...assets.map(closed), OPEN]), `/download/${blob}${ending}`);
+    expect(answer.decision).toBe(decision);
+    expect(answer.detail ?? '').not.toContain('budget');
+  });
+
+  test('a scope for extensions, and a name of 8 KB', () => {
+    expect(asToken(assets, `/download/${blob}.eot`).decision).toBe('allow');
+  });
+
+  test.each([
+    ['ids', times(1500, (n) => `id=${1000 + n}`)],
+    ['columns', times(400, (n) => `columns%5B${n}%5D%5Bdata%5D=a`)],
+  ])('twenty tests of a parameter, and a long query of %s', (_, pairs) => {
+    const access = times(20, (n) => `request.getParameter('view') == 'v${n}'`).join(' or ');
+    const policy = policyOf([{ pattern: '/', access }]);
+    const reasons = ['v19', 'v20'].map((view) => ask(policy, `/?view=${view}&${pairs.join('&')}`).reason);
+    expect(reasons).toEqual(['granted', 'denied']);
+  });
+
+  test('questions that share a budget each read their own query', () => {
+    const policy = policyOf([{ pattern: '/', access: "request.getParameter('a') == '1'" }]);
+    const budget = new WorkBudget(LIMITS.callWork);
+    const caller = { name: null, level: 'anonymous', authorities: [] };
+    const answerTo = (uri) => decide(policy, requestOf({ method: 'GET', uri }), caller, budget).decision;
+    expect(['/?a=1', '/?a=2', '/?a=1'].map(answerTo)).toEqual(['allow', 'deny', 'allow']);
+  });
+
+  test.each([300, 1000])('an image proxy, and a name of %i characters that is encoded twice', (length) => {
+    const name = encodeURIComponent(encodeURIComponent('文'.repeat(length)));
+    const uri = `/img/w=3;h=4/https%3A%2F%2Fcdn.example.com%2F${name}.png`;
+    expect(ask(policyOf([OPEN], { allowInPath: PATH_RELAXATIONS }), uri).reason).toBe('granted');
+  });
+});
+
 describe("a scope's budgets", () => {
   test.each([
     ['regex steps', times(100, () => '/{v:.{1,999}}'.repeat(48))],
@@ -109,6 +178,10 @@ describe("a scope's budgets", () => {
   test.each([
     (n) => `/api/service${n}/{id:[a-z0-9]{1,255}}/**`,
     (n) => `/reports/{id:r${n}-[0-9a-f]{8}}/summary-${n}-*.csv`,
+    (n) => `/logs/payments-service-${n}-access-????-??-??.log`,
+    (n) => `/repo/service-${n}/service-${n}-{version:[0-9]+\\.[0-9]+\\.[0-9]+}.tar.gz`,
+    (n) => `/orders/shop${n}-{id:${[8, 4, 4, 4, 12].map((digits) => `[0-9a-fA-F]{${digits}}`).join('-')}}`,
+    (n) => `/p${n}/{name:[a-z0-9-]{1,255}}/f/{file:[a-z0-9.]{1,255}}`,
     (n) => `/${'long-name/'.repeat(50)}${n}`,
   ])('a hundred ordinary patterns fit: case %#', (patternOf) => {
     expect(asToken([...times(99, patternOf), '/a'], '/a').decision).toBe('allow');

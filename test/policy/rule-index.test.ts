@@ -66,6 +66,48 @@ test('the index finds what a first-match scan finds, for the path and each look-
   expect(Math.min(...Object.values(seen))).toBeGreaterThan(2000);
 });
 
+test('the index withholds no regex that matches, in any letter case', () => {
+  const letters = [...'abABksiSIſ\u212aıİßẞσςΣ-𐐀𐐨'];
+  // Each piece is a regex with a text that it matches, or nearly does.
+  const letter = fc.constantFrom(...letters).map((char) => [char, char]);
+  const other = fc.constantFrom(['[aA]', 'A'], ['[ab]', 'b'], ['[^a]', 'k'], ['[sſ]', 'ſ'], ['.', 'ß'], ['\\w', 'S']);
+  const quotation = fc.constantFrom(['\\Qab\\E', 'ab'], ['\\Qab\\E?', 'a'], ['a\\Q\\E', 'a'], ['(?i)k', 'K'], ['', '']);
+  const { row } = fc.letrec((tie) => ({
+    row: fc
+      .array(tie('piece'), { minLength: 1, maxLength: 4 })
+      .map((pieces) => [0, 1].map((side) => pieces.map((piece) => piece[side]).join(''))),
+    piece: fc.oneof({ maxDepth: 2 }, letter, letter, other, quotation, tie('group')),
+    group: fc
+      .tuple(
+        fc.constantFrom('(', '(?:', '(?i:'),
+        fc.array(tie('row'), { minLength: 1, maxLength: 6 }),
+        fc.constantFrom(['', 1], ['', 1], ['?', 0], ['?', 1], ['*', 2], ['+', 2], ['{2}', 2], ['{0}', 0]),
+        fc.nat(),
+      )
+      .map(([open, rows, [repeat, count], pick]) => [
+        `${open}${rows.map(([regex]) => regex).join('|')})${repeat}`,
+        rows[pick % rows.length][1].repeat(count),
+      ]),
+  }));
+  const around = fc.constantFrom(['', ''], ['', ''], ['*', 'b'], ['?', 'a'], ['ı', 'ı'], ['A', 'A']);
+  const seen = { exact: 0, none: 0, lookalikes: 0 };
+  const property = fc.property(fc.array(fc.tuple(around, row, around), { minLength: 1, maxLength: 4 }), (globs) => {
+    const sources = globs.map(([head, [regex], tail]) => ({ pattern: `/${head[0]}{x:${regex}}${tail[0]}` }));
+    const texts = globs.map((pieces) => `/${pieces.map(([, text]) => text).join('')}`);
+    const spellings = texts.flatMap((text) => [text, text.toUpperCase(), text.toLowerCase(), text.replace('s', 'ſ')]);
+    const requests = spellings.map((text) => ['GET', null, text]);
+    expectScanAnswers(policyOf(sources), requests, seen);
+  });
+  fc.assert(property, { seed: 20_260_103, numRuns: 2000 });
+  expect(Math.min(...Object.values(seen))).toBeGreaterThan(1000);
+});
+
+test('the index finds each of more alternatives than it files apart', () => {
+  const names = ['ab', 'aab', 'abab', ...Array.from({ length: 20 }, (_, n) => `a${n}b`)];
+  const policy = policyOf([{ pattern: `/{x:${names.join('|')}}`, access: 'permitAll' }]);
+  expect(names.filter((name) => ask(policy, `/${name}`).reason !== 'granted')).toEqual([]);
+});
+
 test('a policy and its successor share patterns, and each still answers by its own rules alone', () => {
   const seen = { exact: 0, none: 0, lookalikes: 0 };
   const property = fc.property(someRules, someRules, someRequests, (old, added, requests) => {

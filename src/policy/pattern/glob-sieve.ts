@@ -1,6 +1,7 @@
+import { remember } from '../../base/remember.ts';
 import type { Meter } from '../work-budget.ts';
-import { foldCase } from './fold-case.ts';
-import type { GlobPart } from './glob.ts';
+import type { Glob } from './glob.ts';
+import { GAP, outlinesOf } from './outline.ts';
 
 /** Values filed under pieces of text; a look-up costs one probe for each distinct length. */
 class TextMap<Value> {
@@ -8,18 +9,28 @@ class TextMap<Value> {
   readonly lengths: number[] = [];
 
   ensure(key: string, create: () => Value): Value {
-    let value = this.values.get(key);
-    if (value === undefined) {
-      value = create();
-      this.values.set(key, value);
-      if (!this.lengths.includes(key.length)) this.lengths.push(key.length);
-    }
-    return value;
+    if (!this.lengths.includes(key.length)) this.lengths.push(key.length);
+    return remember(this.values, key, create);
   }
 }
 
-/** Text inside a glob is filed under this much of its end, which bounds the probes at each offset. */
-const MAX_INFIX_LENGTH = 12;
+/** A glob is filed once for each outline, and a text may occur twice, so both are marked by the last look-up. */
+interface Entry<Value> {
+  readonly value: Value;
+  seenBy: number;
+}
+
+/** The globs that ask for the texts on the way here, and those that ask for more. */
+class Shelf<Value> {
+  entries: Entry<Value>[] | null = null;
+  /** By the text's first code unit, so that most offsets of a long segment need no probe. */
+  byInfix: Map<number, TextMap<Shelf<Value>>> | null = null;
+  seenBy = 0;
+}
+
+/** These bound the probes at each offset, and the passes over a segment. */
+const MAX_INFIX_LENGTH = 32;
+const MAX_INFIXES = 4;
 const WORK_PER_PROBE = 6;
 
 /**
@@ -28,19 +39,27 @@ const WORK_PER_PROBE = 6;
  * fails to match; it never withholds one that matches in any letter case.
  */
 export class GlobSieve<Value> {
-  readonly #byPrefix = new TextMap<TextMap<TextMap<Value>>>();
+  readonly #byOutlines = new Map<string, Value>();
+  readonly #byPrefix = new TextMap<TextMap<Shelf<Value>>>();
+  #lookUps = 0;
 
-  ensure(parts: readonly GlobPart[], create: () => Value): Value {
-    const texts = requiredTexts(parts).map(foldCase);
-    const infix = texts.slice(1, -1).reduce((longest, text) => (text.length > longest.length ? text : longest), '');
-    return this.#byPrefix
-      .ensure(texts[0] as string, () => new TextMap())
-      .ensure(texts.at(-1) as string, () => new TextMap())
-      .ensure(infix.slice(-MAX_INFIX_LENGTH), create);
+  /** Globs with the same outlines share a value. */
+  ensure(glob: Glob, create: () => Value): Value {
+    const outlines = outlinesOf(glob).map(requiredTexts);
+    return remember(this.#byOutlines, JSON.stringify(outlines), () => {
+      const entry = { value: create(), seenBy: 0 };
+      for (const texts of outlines) {
+        const shelf = this.#shelfFor(texts);
+        if (shelf.entries) shelf.entries.push(entry);
+        else shelf.entries = [entry];
+      }
+      return entry.value;
+    });
   }
 
   /** Adds each value that may suit this folded segment to `found`, once. */
   collect(segment: string, found: Value[], meter: Meter): void {
+    this.#lookUps++;
     for (const prefixLength of this.#byPrefix.lengths) {
       meter.spend(1);
       if (prefixLength > segment.length) continue;
@@ -51,43 +70,58 @@ export class GlobSieve<Value> {
         meter.spend(1);
         if (prefixLength + suffixLength > segment.length) continue;
         meter.spend(WORK_PER_PROBE + (suffixLength >> 2));
-        const byInfix = bySuffix.values.get(segment.slice(segment.length - suffixLength));
-        if (byInfix) collectContained(byInfix, segment, found, meter);
+        const shelf = bySuffix.values.get(segment.slice(segment.length - suffixLength));
+        if (shelf) this.#collectFrom(shelf, segment, found, meter);
+      }
+    }
+  }
+
+  #shelfFor([prefix, suffix, ...infixes]: RequiredTexts): Shelf<Value> {
+    let shelf = this.#byPrefix.ensure(prefix, () => new TextMap()).ensure(suffix, () => new Shelf());
+    for (const infix of infixes) {
+      shelf.byInfix ??= new Map();
+      shelf = remember(shelf.byInfix, infix.charCodeAt(0), () => new TextMap()).ensure(infix, () => new Shelf());
+    }
+    return shelf;
+  }
+
+  #collectFrom(shelf: Shelf<Value>, segment: string, found: Value[], meter: Meter): void {
+    if (shelf.seenBy === this.#lookUps) return;
+    shelf.seenBy = this.#lookUps;
+    const { entries, byInfix } = shelf;
+    if (entries) {
+      meter.spend(entries.length);
+      for (const entry of entries) {
+        if (entry.seenBy !== this.#lookUps) found.push(entry.value);
+        entry.seenBy = this.#lookUps;
+      }
+    }
+    if (byInfix === null) return;
+    meter.spend(1 + (segment.length >> 1));
+    for (let offset = 0; offset < segment.length; offset++) {
+      const texts = byInfix.get(segment.charCodeAt(offset));
+      if (texts === undefined) continue;
+      meter.spend(WORK_PER_PROBE * texts.lengths.length);
+      for (const length of texts.lengths) {
+        const next = texts.values.get(segment.slice(offset, offset + length));
+        if (next) this.#collectFrom(next, segment, found, meter);
       }
     }
   }
 }
 
-function collectContained<Value>(byInfix: TextMap<Value>, segment: string, found: Value[], meter: Meter): void {
-  const first = found.length;
-  for (const length of byInfix.lengths) {
-    const lastOffset = length === 0 ? 0 : segment.length - length;
-    meter.spend(WORK_PER_PROBE * Math.max(lastOffset + 1, 1));
-    for (let offset = 0; offset <= lastOffset; offset++) {
-      const value = byInfix.values.get(segment.slice(offset, offset + length));
-      if (value === undefined) continue;
-      meter.spend((found.length - first) >> 3);
-      if (!found.includes(value, first)) found.push(value);
-    }
-  }
+type RequiredTexts = readonly [prefix: string, suffix: string, ...infixes: string[]];
+
+/** The longest inner text comes first, as the least likely to occur. */
+function requiredTexts(outline: string): RequiredTexts {
+  const [prefix = '', ...inner] = outline.split(GAP);
+  const suffix = inner.pop() ?? '';
+  const infixes = [...new Set(inner.flatMap(piecesOf))].sort((one, other) => other.length - one.length);
+  return [prefix, suffix, ...infixes.slice(0, MAX_INFIXES)];
 }
 
-/** The texts around the wildcards, in order: at least two, of which the first and last may be empty. */
-function requiredTexts(parts: readonly GlobPart[]): string[] {
-  const texts = [''];
-  for (const part of parts) {
-    if (part.kind === 'text') texts[texts.length - 1] += part.text;
-    else {
-      if (part.kind === 'regex') texts[texts.length - 1] += literalStartOf(part.regex);
-      texts.push('');
-    }
-  }
-  return texts;
-}
-
-/** Plain characters that open a regex with no alternatives, less one that a quantifier makes optional. */
-function literalStartOf(regex: string): string {
-  // A flag group or an empty quotation is skipped by the parser, so a quantifier after it reaches back.
-  if (/\||\(\?|\\Q/.test(regex)) return '';
-  return /^[\w-]*(?![*?{])/.exec(regex)?.[0] ?? '';
+function piecesOf(text: string): string[] {
+  return Array.from({ length: Math.ceil(text.length / MAX_INFIX_LENGTH) }, (_, index) =>
+    text.slice(index * MAX_INFIX_LENGTH, (index + 1) * MAX_INFIX_LENGTH),
+  );
 }

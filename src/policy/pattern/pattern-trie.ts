@@ -86,7 +86,7 @@ function childFor(node: TrieNode, segment: Segment): TrieNode {
       return node.any;
     case 'glob':
       node.globs ??= new GlobSieve();
-      return node.globs.ensure(segment.glob.parts, () => new TrieNode());
+      return node.globs.ensure(segment.glob, () => new TrieNode());
     case 'literal':
       return literalChild(node, segment.folded);
   }

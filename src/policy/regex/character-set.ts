@@ -41,6 +41,13 @@ export class CharacterSet {
     return found !== this.#negated;
   }
 
+  /** The members of a set that lists each alone, as `[Aa]` does. Of any other set, none. */
+  singleMembers(): readonly number[] {
+    const ranges = this.#ranges;
+    if (this.#negated || this.#tables.length > 0) return [];
+    return ranges.every((bound, index) => bound === ranges[index ^ 1]) ? ranges : [];
+  }
+
   /** The first and last code point of each range. */
   bounds(): number[] {
     return [this.#ranges, ...this.#tables.map(({ ranges }) => Array.from(ranges))].flat();

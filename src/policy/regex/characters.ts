@@ -19,6 +19,13 @@ const SETS: Readonly<Record<string, Characters>> = {
 const CONTROLS: Readonly<Record<string, number>> = { a: 7, t: 9, n: 10, f: 12, r: 13 };
 const CASE_DISTANCE = 0x20;
 
+/** Shared, so that a letter under `(?i)` holds no more memory than any other. */
+const IN_EITHER_CASE = new Map<number, CharacterSet>();
+for (let upper = 0x41; upper <= 0x5a; upper++) {
+  const set = new CharacterSet(range(upper, upper, true), [], false);
+  IN_EITHER_CASE.set(upper, set).set(upper + CASE_DISTANCE, set);
+}
+
 /** Reads a literal, an escape or a class. */
 export function readCharacters(scanner: Scanner, ignoreCase: boolean): number | CharacterSet {
   if (scanner.skip('[')) return readClass(scanner, ignoreCase);
@@ -28,7 +35,7 @@ export function readCharacters(scanner: Scanner, ignoreCase: boolean): number | 
 }
 
 export function literal(codePoint: number, ignoreCase: boolean): number | CharacterSet {
-  return ignoreCase ? new CharacterSet(range(codePoint, codePoint, true), [], false) : checked(codePoint);
+  return (ignoreCase ? IN_EITHER_CASE.get(codePoint) : undefined) ?? checked(codePoint);
 }
 
 function readClass(scanner: Scanner, ignoreCase: boolean): CharacterSet {
@@ -45,7 +52,7 @@ function readClass(scanner: Scanner, ignoreCase: boolean): CharacterSet {
   // A "]" that comes first is a member.
   do {
     const low = member();
-    const high = typeof low === 'number' && scanner.take(/-(?!\])/y) ? member() : low;
+    const high = typeof low === 'number' && scanner.next === '-' && scanner.take(/-(?!\])/y) ? member() : low;
     if (typeof low !== 'number') {
       if ('negated' in low) tables.push(low);
       else ranges.push(...low);
@@ -57,6 +64,8 @@ function readClass(scanner: Scanner, ignoreCase: boolean): CharacterSet {
 }
 
 function readOne(scanner: Scanner, ignoreCase: boolean): Characters {
+  const { next } = scanner;
+  if (next !== undefined && next !== '\\' && next < '\x80' && scanner.skip(next)) return next.charCodeAt(0);
   const plain = scanner.take(/[^\\]|\\[ -/:-@[-`{-~]/uy)?.[0];
   if (plain) return plain.codePointAt(plain.startsWith('\\') ? 1 : 0) as number;
   const hex = scanner.take(/\\x(?:([\da-fA-F]{2})|\{([\da-fA-F]{1,6})\})/y);

@@ -1,3 +1,4 @@
+import { foldCase } from '../pattern/fold-case.ts';
 import { CharacterSet } from './character-set.ts';
 
 /** A parsed regex. A number is one code point, and a list is its terms in a row. */
@@ -26,6 +27,9 @@ export const INSTRUCTION_LENGTH = 3;
 
 export const ANSWERS_PER_SET = 256;
 
+/** A search may compare this many at each offset. */
+const MAX_NEEDED_LETTERS = 6;
+
 export interface Program {
   /** A fork's operation is `OP.fork` plus its number, and its argument is where to go if the next one fails. */
   readonly code: Int32Array;
@@ -36,8 +40,9 @@ export interface Program {
   readonly sets: readonly CharacterSet[];
   /** What each set says of each ASCII character, as written and then folded. Zero until it is asked. */
   readonly answers: Int8Array;
-  /** A character that every match holds, or nothing. */
+  /** A short text that every match holds, or nothing. */
   readonly needed: string;
+  readonly neededFolded: string;
 }
 
 /** Thompson's construction, from the end backwards, so that each instruction is written knowing what follows it. */
@@ -75,6 +80,7 @@ export function assemble(whole: Term): Program {
   }
 
   const start = before(0, whole);
+  const needed = lastTextOf(whole);
   return {
     code: new Int32Array(code),
     size: code.length / INSTRUCTION_LENGTH,
@@ -82,11 +88,24 @@ export function assemble(whole: Term): Program {
     forks,
     sets: [...sets.keys()],
     answers: new Int8Array(ANSWERS_PER_SET * sets.size),
-    needed: lastLiteralOf(whole),
+    needed,
+    neededFolded: foldCase(needed),
   };
 }
 
-function lastLiteralOf(term: Term): string {
-  if (typeof term === 'number') return String.fromCodePoint(term);
-  return Array.isArray(term) ? (term.map(lastLiteralOf).findLast(Boolean) ?? '') : '';
+function lastTextOf(whole: Term): string {
+  const terms = inRow(whole, []);
+  const letters: number[] = [];
+  for (let at = terms.findLastIndex((term) => typeof term === 'number'); letters.length < MAX_NEEDED_LETTERS; at--) {
+    const term = terms[at];
+    if (typeof term !== 'number') break;
+    letters.unshift(term);
+  }
+  return String.fromCodePoint(...letters);
+}
+
+function inRow(term: Term, row: Term[]): Term[] {
+  if (Array.isArray(term)) for (const inner of term) inRow(inner, row);
+  else row.push(term);
+  return row;
 }

@@ -1,4 +1,3 @@
-import { foldCase } from '../pattern/fold-case.ts';
 import type { Meter } from '../work-budget.ts';
 import { twinsOf } from './case-twins.ts';
 import type { CharacterSet } from './character-set.ts';
@@ -19,14 +18,14 @@ let pending = new Int32Array(256);
  * be neither stopped nor asked what it has done, and keeps megabytes of states for each regex.
  */
 export function runProgram(
-  { code, start, forks, sets, answers, needed }: Program,
+  { code, start, forks, sets, answers, needed, neededFolded }: Program,
   text: string,
   folded: boolean,
   bounds: number[] | null,
   meter: Meter,
 ): boolean {
   meter.spend(WORK_PER_RUN + (text.length >> 3));
-  if (needed !== '' && !text.includes(folded ? foldCase(needed) : needed)) return false;
+  if (needed !== '' && !text.includes(folded ? neededFolded : needed)) return false;
   const words = Math.ceil((forks * (text.length + 1)) / 32);
   meter.spend(words >> 2);
   if (words > tried.length) tried = new Int32Array(words);
