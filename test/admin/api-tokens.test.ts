@@ -146,6 +146,15 @@ describeWithPrograms('API tokens', POSTGRES, () => {
     expect(await user.refusal('POST /account/tokens', request(extra))).toBe(refusal);
   });
 
+  test.each([
+    ['methods', Array(21_000).fill(''), 'limited to 100 entries'],
+    ['methods', Array(100).fill('A'.repeat(600)), '16 KiB of text'],
+    ['patterns', Array(100).fill(`/${'a'.repeat(200)}`), '16 KiB of text'],
+  ])('a scope with too much in its %s is refused for that', async (key, list, why) => {
+    const { status, json } = await user('POST /account/tokens', request({ scope: { [key]: list } }));
+    expect([status, json.error.field, json.error.message]).toEqual([400, `scope.${key}`, expect.stringContaining(why)]);
+  });
+
   test('a user has at most 100, however many are asked for at once', async () => {
     await antgate.sql(`insert into antgate.api_token (token_hash, uid, name, expires_at)
       select n, id, n, 'infinity' from antgate.user, generate_series(1, 98) n where username = 'javaboy'`);

@@ -27,6 +27,8 @@ export interface TokenCreator {
 /** Any user can create tokens, so these bound what one of them can store, and what a check must match. */
 const MAX_TOKENS_PER_USER = 100;
 const MAX_SCOPE_ENTRIES = 100;
+/** As JSON. A page of tokens carries a hundred scopes. */
+const MAX_SCOPE_KIB = 16;
 const LATEST_EXPIRY = Date.UTC(9999);
 
 /** The secret is in the result, and nowhere else. */
@@ -74,16 +76,26 @@ function readExpiry(field: Field, now: number): Date | undefined {
     : field.fail('bad_time', 'must be in the future, and before the year 9999');
 }
 
+function bytesAsJson(value: unknown): number {
+  return Buffer.byteLength(JSON.stringify(value));
+}
+
 function readScope(field: Field): TokenScopeSource | null {
   if (field.isAbsent) return null;
   const listOf = (key: keyof TokenScopeSource): string[] | undefined => {
     const entries = field.at(key);
-    const list = entries.list((item) => (key === 'methods' ? upperCaseMethod(item.text()) : item.text()));
-    if (list && list.length > MAX_SCOPE_ENTRIES)
+    if (Array.isArray(entries.value) && entries.value.length > MAX_SCOPE_ENTRIES)
       return entries.fail('bad_scope', `is limited to ${MAX_SCOPE_ENTRIES} entries`);
-    return list;
+    return entries.list((item) => (key === 'methods' ? upperCaseMethod(item.text()) : item.text()));
   };
   const scope = withoutAbsent({ methods: listOf('methods'), hosts: listOf('hosts'), patterns: listOf('patterns') });
+  if (bytesAsJson(scope) > MAX_SCOPE_KIB * 1024) {
+    const [longest] = Object.entries(scope).reduce((one, other) =>
+      bytesAsJson(other) > bytesAsJson(one) ? other : one,
+    );
+    field.at(longest).fail('bad_scope', `the scope needs more than the budget of ${MAX_SCOPE_KIB} KiB of text`);
+    return null;
+  }
   const { patterns, ...others } = scope;
   const usable = Object.entries(others).filter(([key, list]) =>
     field.at(key).attempt(() => compileScope({ [key]: list })),
