@@ -3,7 +3,7 @@ import { ROOT, scratchFile } from '../support/antgate.ts';
 import { startProgram } from '../support/programs.ts';
 
 const COUNT_RULES = `
-  const { readPolicyArgument } = await import('./dist/cli/read-policy-argument.js');
+  const { readPolicyArgument } = await import('./dist/cli/input/read-policy-argument.js');
   console.log(readPolicyArgument(process.argv[1]).document.rules.length);`;
 
 // Parsed whole, this file takes the YAML library several times this heap.
