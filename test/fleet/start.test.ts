@@ -13,6 +13,9 @@ import { openConnection } from './postgres-faults.ts';
 import { reaches, statusOf } from './probes.ts';
 import { useReplicas } from './replicas.ts';
 
+// Replicas of every version must agree on it. It is the only lock for which a migration waits more than a moment.
+const MIGRATION_LOCK = '27424518786937957';
+
 const openssl = findProgram('openssl');
 
 describeWithPrograms('starting', { ...POSTGRES, 'OpenSSL (Debian: openssl)': openssl }, () => {
@@ -45,7 +48,7 @@ describeWithPrograms('starting', { ...POSTGRES, 'OpenSSL (Debian: openssl)': ope
     relay.down();
     await servers.postgres.start();
     const blocker = await openConnection(databaseUrl);
-    await blocker.query('begin; create schema antgate');
+    await blocker.query(`select pg_advisory_lock(${MIGRATION_LOCK})`);
     relay.heal();
     await waitFor(
       async () => (await runSql(databaseUrl, 'select from pg_locks where not granted')).length === 2,
