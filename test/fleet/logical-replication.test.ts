@@ -9,18 +9,21 @@ import { useServers } from '../support/served.ts';
 import { reaches } from './probes.ts';
 
 describeWithPrograms('logical replication', POSTGRES, () => {
-  const servers = useServers({ wal_level: 'logical' });
-  let target = null;
+  const servers = useServers({ wal_retrieve_retry_interval: '100ms' });
+  let source = null;
   let subscriptions = 0;
   beforeAll(async () => {
-    target = await startPostgres({ wal_retrieve_retry_interval: '100ms' });
+    // The installed Postgres, which its pg_dump can read. With a newer one picked, this is a move between versions.
+    source = await startPostgres({ wal_level: 'logical' }, postgresProgram);
   });
-  afterAll(() => target?.stop());
+  afterAll(() => source?.stop());
+
+  const servePublisher = async () => serveAdministered(servers, { databaseUrl: await source.createDatabase() });
 
   /** The schema is copied as the manual says, with or without its rows. */
   async function copyOf(publisher, ...dumpFlags) {
     await publisher.sql('create publication antgate for tables in schema antgate');
-    const url = await target.createDatabase();
+    const url = await servers.postgres.createDatabase();
     const flags = ['--schema', 'antgate', '--no-owner', ...dumpFlags];
     const input = execFileSync(postgresProgram('pg_dump'), [...flags, publisher.databaseUrl]);
     execFileSync(postgresProgram('psql'), ['--quiet', '--set', 'ON_ERROR_STOP=1', url], { input });
@@ -46,7 +49,7 @@ describeWithPrograms('logical replication', POSTGRES, () => {
   }
 
   test('a subscription copies everything, and antgate takes over once it is dropped', async () => {
-    const publisher = await serveAdministered(servers);
+    const publisher = await servePublisher();
     const { admin } = publisher;
     const [kept, locked] = [await publisher.signIn('admin'), await publisher.signIn('user')];
     await admin.ok('PUT /shadow', { rules: [] });
@@ -84,7 +87,7 @@ describeWithPrograms('logical replication', POSTGRES, () => {
   });
 
   test('a running replica stops deciding while its database is a subscriber', async () => {
-    const publisher = await serveAdministered(servers);
+    const publisher = await servePublisher();
     const token = await publisher.signIn('user');
     const copy = await copyOf(publisher);
     const follower = await servers.serve({ databaseUrl: copy.url });

@@ -14,14 +14,20 @@ const initdb = findProgram('initdb', debianBins);
 const major = process.env.ANTGATE_POSTGRES_MAJOR;
 const picked = major ? join(CACHE, `postgres-${major}`) : null;
 
-export const POSTGRES = picked
-  ? { [`Postgres ${major} (.ci/install-postgres)`]: existsSync(picked) ? picked : null }
-  : { 'Postgres (Debian: postgresql)': initdb };
+export const POSTGRES = {
+  'Postgres (Debian: postgresql)': initdb,
+  ...(picked && { [`Postgres ${major} (.ci/install-postgres)`]: existsSync(picked) ? picked : null }),
+};
+
+/** A program of the Postgres that is installed on the machine. */
+export function postgresProgram(name) {
+  return join(dirname(initdb), name);
+}
 
 let reachable = null;
 
-export function postgresProgram(name) {
-  if (!picked) return join(dirname(initdb), name);
+function pickedProgram(name) {
+  if (!picked) return postgresProgram(name);
   if (!reachable) {
     // A server that drops root cannot enter root's home, where the cache folder is.
     reachable = asPostgresUser().uid ? scratchFolder('postgres-programs') : picked;
@@ -50,14 +56,14 @@ export async function runSql(url, text, values = undefined) {
 }
 
 /** `settings` are extra server settings, such as `{ ssl: 'on' }`. */
-export async function startPostgres(settings = {}) {
+export async function startPostgres(settings = {}, programOf = pickedProgram) {
   const folder = scratchFolder('postgres');
   const owner = asPostgresUser();
   if (owner.uid) chownSync(folder, owner.uid, owner.gid);
   const options = { ...owner, cwd: folder };
   const data = join(folder, 'data');
   execFileSync(
-    postgresProgram('initdb'),
+    programOf('initdb'),
     ['-D', data, '-U', 'postgres', '-A', 'trust', '-E', 'UTF8', '--no-locale', '--no-sync'],
     options,
   );
@@ -71,7 +77,7 @@ export async function startPostgres(settings = {}) {
     folder,
     program: null,
     async start() {
-      postgres.program = startProgram(postgresProgram('postgres'), ['-D', data, ...flags], options);
+      postgres.program = startProgram(programOf('postgres'), ['-D', data, ...flags], options);
       await postgres.program.until(() => runSql(urlOf('postgres'), 'select 1'), 'Postgres accepts connections');
     },
     /** SIGINT is a fast shutdown and SIGQUIT a crash; the data stays for `start`. */
@@ -89,7 +95,7 @@ export async function startPostgres(settings = {}) {
       execFileSync('cp', ['-a', data, copy], options);
       execFileSync('touch', [join(copy, 'standby.signal')], options);
       await postgres.start();
-      const standby = startProgram(postgresProgram('postgres'), ['-D', copy, ...flags, '-p', `${port}`], options);
+      const standby = startProgram(programOf('postgres'), ['-D', copy, ...flags, '-p', `${port}`], options);
       const url = `postgres://postgres@127.0.0.1:${port}/postgres`;
       await standby.until(() => runSql(url, 'select 1'), 'the standby answers');
       return Object.assign(standby, { port });
