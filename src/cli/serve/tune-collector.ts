@@ -13,11 +13,11 @@ export function tuneCollector(): void {
   if (!process.execArgv.some((given) => given.startsWith(GROWTH_FLAG))) limitGrowthOnceLarge();
 }
 
-/** By default the heap may grow to four times what is live: a peak of 560 MB, not 300, when 100,000 rules are edited. */
+/** By default the heap may grow to four times what is live. Even 1.6 times takes a full session cache past 400 MB. */
 function limitGrowthOnceLarge(): void {
   const timer = setInterval(() => {
     if (getHeapStatistics().total_heap_size < LARGE_HEAP_BYTES) return;
-    setFlagsFromString(`${GROWTH_FLAG}=60`);
+    setFlagsFromString(`${GROWTH_FLAG}=25`);
     clearInterval(timer);
   }, LOOK_MS).unref();
 }
