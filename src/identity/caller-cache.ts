@@ -1,6 +1,7 @@
 import { hash } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
 import { bytesOfTexts } from '../base/footprint.ts';
+import { remember } from '../base/remember.ts';
 
 type Roles = readonly string[];
 
@@ -70,13 +71,8 @@ export class CallerCache<Entry> {
     if (roles !== this.#lastDigested.roles)
       this.#lastDigested = { roles, digest: hash('sha256', JSON.stringify(roles), 'binary') };
     const { digest } = this.#lastDigested;
-    let roleSet = this.#roleSets.get(digest);
-    if (roleSet === undefined) {
-      roleSet = { digest, roles, holders: 0 };
-      this.#roleSets.set(digest, roleSet);
-      this.#roleSetBytes += EMPTY_ROLE_SET_BYTES + bytesOfTexts(roles);
-    }
-    roleSet.holders++;
+    const roleSet = remember(this.#roleSets, digest, () => ({ digest, roles, holders: 0 }));
+    if (roleSet.holders++ === 0) this.#roleSetBytes += EMPTY_ROLE_SET_BYTES + bytesOfTexts(roles);
     return roleSet;
   }
 

@@ -41,10 +41,6 @@ export class Regex {
     return program;
   }
 
-  programSize(): number {
-    return this.program.size;
-  }
-
   /** A `folded` text is matched in any letter case. `bounds` receives the start and end of each outermost group. */
   testExact(text: string, meter: Meter = UNMETERED, folded = false, bounds: number[] | null = null): boolean {
     meter.spendOnce(this.#key, WORK_PER_PROGRAM + WORK_PER_STEP * this.steps);

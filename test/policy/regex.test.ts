@@ -64,7 +64,7 @@ test.each(['.{1,#}', '(a|bc){#}', '(?:a*b?){0,#}', '((a+){#}){2}', '(?:[a-z]+?\\
     const sizes = Array.from({ length: 40 }, (_, index) => {
       try {
         const regex = compileRegex(form.replace('#', String(25 * (index + 1))));
-        return [regex.programSize(), regex.steps];
+        return [regex.program.size, regex.steps];
       } catch {
         return [0, 0];
       }

@@ -4,6 +4,7 @@ import { type Listing, type ListOptions, listPage } from '../manage/list-page.ts
 import { type EditOptions, previewEdit } from '../manage/preview-edit.ts';
 import { type ManageOptions, runManaging } from '../manage/run-managing.ts';
 import { formatWriteReport } from '../output/format-write-report.ts';
+import { counted } from '../output/report.ts';
 import { formatTime } from '../output/table.ts';
 
 const ENTITY_NAMES: Readonly<Record<Entity, string>> = {
@@ -65,7 +66,7 @@ export function prune(options: ManageOptions & { before: string; dryRun?: boolea
   return runManaging(options, async (api) => {
     const answer = await api.call<Pruning>('DELETE', '/history', { query: { before, dryRun } });
     const { removed, earliestRevision } = answer;
-    const entries = `${removed} ${removed === 1 ? 'entry' : 'entries'}`;
+    const entries = counted(removed, 'entry', 'entries');
     const text = dryRun
       ? `Would remove ${entries}. The earliest revision to roll back to would be ${earliestRevision}.`
       : `Removed ${entries}. The earliest revision to roll back to is ${earliestRevision}.`;

@@ -1,3 +1,4 @@
+import { remember } from '../../base/remember.ts';
 import { foldCase } from '../pattern/fold-case.ts';
 import { CharacterSet } from './character-set.ts';
 
@@ -57,8 +58,8 @@ export function assemble(whole: Term): Program {
   function before(next: number, term: Term): number {
     if (typeof term === 'number') return write(OP.character, next, term);
     if (term instanceof CharacterSet) {
-      if (!sets.has(term)) sets.set(term, sets.size);
-      return write(OP.set, next, sets.get(term) as number);
+      const number = remember(sets, term, () => sets.size);
+      return write(OP.set, next, number);
     }
     if (!('kind' in term)) return term.reduceRight<number>(before, next);
     if (term.kind === 'repeat') return repeatBefore(next, term);
