@@ -4,7 +4,7 @@ import { didYouMean } from '../base/suggest.ts';
 const PREFIX = /^ANTGATE_/i;
 
 /** Those that no option declares. A secret may also be given in a file. */
-const SECRETS = ['DATABASE_URL', 'ADMIN_PASSWORD', 'TOKEN', 'FROM_PASSWORD'];
+const SECRETS = ['DATABASE_URL', 'ADMIN_PASSWORD', 'TOKEN', 'FROM_PASSWORD', 'SECRET_KEY'];
 const UNDECLARED = ['DATA_DIR', 'SERVER', ...SECRETS.flatMap((name) => [name, `${name}_FILE`])];
 
 /** Read by the shipped Caddy file, and by the project's tests and benchmarks. */

@@ -24,6 +24,9 @@ export function addServeCommand(program: Command): void {
   addDatabaseOptions(serve.optionsGroup('Policy and storage:'))
     .addOption(toggle('--demo', 'an example policy, in memory and on loopback only'))
     .addOption(setting('--policy <file>', 'import this file at start and on SIGHUP, when it has changed'))
+    .addOption(
+      toggle('--sync-users', 'with --policy, also delete the users that the file drops, and set changed passwords'),
+    )
     .addOption(pluginOption())
     .addOption(time('--max-stale <seconds>', 'how long to decide from memory while the database is away', '300'))
     .optionsGroup('Network:')

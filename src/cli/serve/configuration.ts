@@ -32,6 +32,7 @@ export async function configure(options: ServeOptions): Promise<Configuration> {
   if (options.demo && !isLoopbackHost(options.host)) {
     throw badOption('--host', 'the demo has well-known passwords, so it listens on loopback only');
   }
+  if (options.syncUsers && !options.policy) throw badOption('--sync-users', 'it needs --policy, the file to follow');
   const adminPassword = secretFromEnvironment('ANTGATE_ADMIN_PASSWORD');
   if (Buffer.byteLength(adminPassword ?? '') > LIMITS.passwordBytes) {
     throw badOption('ANTGATE_ADMIN_PASSWORD', `a password is limited to ${LIMITS.passwordBytes} bytes`);

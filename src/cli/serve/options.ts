@@ -4,6 +4,7 @@ import type { DatabaseOptions } from '../target/database-options.ts';
 export interface ServeOptions extends DatabaseOptions {
   readonly demo: boolean;
   readonly policy?: string;
+  readonly syncUsers: boolean;
   readonly plugin?: string;
   readonly host: string;
   readonly port: number;

@@ -3,6 +3,7 @@ import type { Logger } from 'pino';
 import type { PolicyDocument } from '../../policy/document.ts';
 import type { Beans } from '../../policy/plugin.ts';
 import type { Queries } from '../../store/schema.ts';
+import type { Configuration } from './configuration.ts';
 
 /** The policy that `serve` imports: the demo's, or that of `--policy`. */
 export interface PolicySeed {
@@ -23,7 +24,7 @@ export async function readPolicySeed(path: string, beans: Beans): Promise<Policy
 export async function importSeed(
   db: Queries,
   { name, document, digest }: PolicySeed,
-  beans: Beans,
+  { beans }: Configuration,
   log: Logger,
 ): Promise<void> {
   const { importPolicy } = await import('../../store/import/import-policy.ts');

@@ -19,7 +19,7 @@ export async function prepareDatabase(
   if (applied.length > 0) log.info({ applied }, 'migrated the database');
   const warning = await encodingWarning(db);
   if (warning) log.warn(warning);
-  if (seed) await importSeed(db, seed, configuration.beans, log);
+  if (seed) await importSeed(db, seed, configuration, log);
 
   const password = configuration.adminPassword ?? randomPassword();
   const outcome = await ensureAdministrator(db, password);

@@ -132,7 +132,7 @@ class Lifecycle {
     const { options, beans } = this.#configuration;
     if (!options.policy) return this.#log.info('SIGHUP does nothing without --policy');
     try {
-      await importSeed(database.main, await readPolicySeed(options.policy, beans), beans, this.#log);
+      await importSeed(database.main, await readPolicySeed(options.policy, beans), this.#configuration, this.#log);
       await feed.catchUp();
     } catch (error) {
       this.#log.error(
