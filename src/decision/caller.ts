@@ -8,6 +8,8 @@ export interface Caller {
   readonly level: Level;
   /** Held directly. Keep one array for one user: what it inherits is cached by its identity. */
   readonly authorities: readonly string[];
+  /** Of a stored user who has one. */
+  readonly email?: string | undefined;
   /** An authority that this caller can hold only directly. */
   readonly neverInherits?: string;
   /** Set when the credential is an API token with a scope. */

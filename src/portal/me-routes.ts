@@ -48,6 +48,8 @@ export function addMeRoutes(app: App, { gate, site, proxies }: MeRouteParts): vo
     const reach = gate.policy().hierarchy.reach(caller.authorities, caller.neverInherits);
     return {
       user: caller.name,
+      email: caller.email,
+      displayName: caller.displayName,
       authorities: reach.list,
       level: caller.level,
       credential: caller.credential?.kind ?? 'jwt',

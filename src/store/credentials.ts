@@ -1,5 +1,6 @@
 import type { TokenScopeSource } from '../decision/token-scope.ts';
 import { sql } from './kysely.ts';
+import { readDetail } from './read-users.ts';
 import type { Queries } from './schema.ts';
 
 export type CredentialKind = 'session' | 'token';
@@ -11,6 +12,8 @@ export interface StoredCredential {
   readonly hash: string;
   readonly userId: number;
   readonly username: string;
+  readonly email: string | null;
+  readonly displayName: string | null;
   readonly enabled: boolean;
   readonly locked: boolean;
   readonly roles: readonly string[];
@@ -36,6 +39,7 @@ const milliseconds = (column: string) =>
 export async function findCredentials(db: Queries, hashes: readonly string[]): Promise<StoredCredential[]> {
   const { rows } = await sql<Omit<StoredCredential, 'roles'> & { roles: string[] | null }>`
     select c.*, u.username, u.enabled, u.locked,
+      ${readDetail('u.email')} as email, ${readDetail('u.display_name')} as "displayName",
       case when row_number() over (partition by u.id) = 1 then
         (select coalesce(json_agg(r.name order by r.name collate "C"), '[]')
          from antgate.user_role ur join antgate.role r on r.id = ur.rid where ur.uid = u.id)

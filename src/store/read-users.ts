@@ -1,3 +1,5 @@
+import type { RawBuilder } from 'kysely';
+import { LIMITS } from '../base/limits.ts';
 import { sql } from './kysely.ts';
 import { readInBatches } from './read-in-batches.ts';
 import type { Queries } from './schema.ts';
@@ -10,6 +12,13 @@ export interface StoredUser {
   readonly locked: boolean;
   /** Held directly, sorted. */
   readonly roles: readonly string[];
+}
+
+const MAX_DETAIL_BYTES = 4 * LIMITS.nameLength;
+
+/** An email or a display name. SQL can store a gigabyte there, so what is too long to be usable is not fetched. */
+export function readDetail(column: string): RawBuilder<string | null> {
+  return sql`case when octet_length(${sql.ref(column)}) <= ${sql.lit(MAX_DETAIL_BYTES)} then ${sql.ref(column)} end`;
 }
 
 /** Every user, by name. Needs a transaction. */

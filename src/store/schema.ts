@@ -21,6 +21,8 @@ export interface Schema {
     password: string | null;
     enabled: Generated<boolean>;
     locked: Generated<boolean>;
+    email: string | null;
+    display_name: string | null;
   };
   'antgate.user_role': { uid: number; rid: number };
   'antgate.menu_role': { mid: number; rid: number };

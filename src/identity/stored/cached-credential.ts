@@ -2,6 +2,7 @@ import { messageOf } from '../../base/errors.ts';
 import { bytesOfText } from '../../base/footprint.ts';
 import { anonymousBecause } from '../../decision/caller.ts';
 import { compileScope } from '../../decision/token-scope.ts';
+import { usableDisplayName, usableEmail } from '../../policy/user-details.ts';
 import type { CredentialKind, StoredCredential } from '../../store/credentials.ts';
 import type { Identity } from '../identity.ts';
 
@@ -10,7 +11,7 @@ const LOCKED = anonymousBecause('the user is locked');
 const DISABLED = anonymousBecause('the user is disabled');
 
 /** With its hash, its id and its places in the cache's tables. */
-const FIXED_BYTES = 640;
+const FIXED_BYTES = 656;
 
 /** When a credential was last used. It is of a fixed size, and may outlive the credential until it is written. */
 export interface Activity {
@@ -46,8 +47,9 @@ export class CachedCredential {
 
   /** Without the roles, which it shares. */
   get bytes(): number {
-    const { name, refusedCredential } = this.#full;
-    return FIXED_BYTES + bytesOfText(name ?? refusedCredential) + this.scopeBytes;
+    const { name, refusedCredential, email, displayName } = this.#full;
+    const textBytes = bytesOfText(name ?? refusedCredential) + bytesOfText(email) + bytesOfText(displayName);
+    return FIXED_BYTES + textBytes + this.scopeBytes;
   }
 
   get scopeBytes(): number {
@@ -76,6 +78,8 @@ function identityOf(stored: StoredCredential, authorities: readonly string[]): I
       name: stored.username,
       level: 'full',
       authorities,
+      email: usableEmail(stored.email),
+      displayName: usableDisplayName(stored.displayName),
       scope: stored.scope === null ? undefined : compileScope(stored.scope),
       credential: { kind: stored.kind, id: stored.id, userId: stored.userId },
     };

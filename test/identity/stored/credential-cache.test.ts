@@ -38,6 +38,14 @@ test("a token's scope counts in its size", () => {
   expect(scoped.bytes - plain.bytes).toBeGreaterThan(patterns.join('').length);
 });
 
+test('an email and a display name come with the caller, and count in its size', () => {
+  const [plain, detailed] = [new CredentialCache(), new CredentialCache()];
+  const details = { email: `${'a'.repeat(200)}@example.com`, displayName: '李'.repeat(200) };
+  plain.add(stored('hash', 1, []), 0);
+  expect(detailed.add({ ...stored('hash', 1, []), ...details }, 0).identityAt(0)).toMatchObject(details);
+  expect(detailed.bytes - plain.bytes).toBeGreaterThan(800);
+});
+
 test("one user's large scopes evict nobody else", () => {
   const cache = new CredentialCache();
   const patterns = Array.from({ length: 60 }, (_, n) => `/${n}/${'a'.repeat(1000)}`);
