@@ -28,6 +28,8 @@ function decisionRecord({ adapter, request, caller, decision }: Check, time: str
     time,
     decision: decision.decision,
     reason: decision.reason,
+    // Always one of antgate's own sentences. Other details can quote the request, or what a plugin threw.
+    detail: decision.reason === 'rejected_uri' ? decision.detail : undefined,
     adapter,
     user: decision.user,
     authentication: caller.level,

@@ -45,6 +45,18 @@ describeWithPrograms('the log', { ...POSTGRES, ...NGINX, 'script (Debian: bsduti
     for (const secret of [token, 'hush']) expect(antgate.stdout).not.toContain(secret);
   });
 
+  test('a refused path is logged with the setting that admits it, and no other detail is logged', async () => {
+    const antgate = await servers.serve();
+    await proxyCheck(antgate, undefined, '/@acme%2fwidget?key=hush');
+    await proxyCheck(antgate, undefined, '/ADMIN/x');
+    await waitFor(() => decisions(antgate).length === 2, 'the lines');
+    expect(decisions(antgate).map(({ reason, detail }) => [reason, detail])).toEqual([
+      ['rejected_uri', expect.stringContaining('allowInPath: encoded-slash')],
+      ['lookalike', undefined],
+    ]);
+    expect(antgate.stdout).not.toContain('hush');
+  });
+
   test("behind nginx a denial has an earlier proxy's request id, or else nginx's own", async () => {
     const antgate = await servers.serve();
     // A denial never reaches the app.
