@@ -86,6 +86,29 @@ const CASES = {
     await refused('rule add admin --roles ROLE_USER', 'pattern: ');
   },
 
+  async 'a role is listed and removed, unless that could open a rule'({ server, ok, refused, becomes }) {
+    await server.sql(`insert into antgate.role (name) values ('ROLE_TEMP'), ('ROLE_SUSPECT'), ('ROLE_BANNED');
+      insert into antgate.role_inheritance (higher, lower)
+      select h.id, l.id from antgate.role h, antgate.role l where h.name = 'ROLE_SUSPECT' and l.name = 'ROLE_BANNED'`);
+    await server.addUser('rae', ['ROLE_TEMP', 'ROLE_SUSPECT']);
+    const { rule } = JSON.parse(await ok(['rule', 'add', '/forum', '--access', "!hasRole('BANNED')", '--json']));
+    const token = await server.signIn('rae');
+    expect(await ok('role list --search temp')).toBe('NAME       USERS  RULES\nROLE_TEMP  1      0\n');
+
+    await refused('role remove temp', 'there is no role "temp"; did you mean "ROLE_TEMP"?');
+    await refused('role remove ROLE_ADMIN', 'a rule lists "ROLE_ADMIN"');
+    await refused('role remove ANTGATE_ADMIN', 'would leave no enabled, unlocked user');
+    await refused('role remove ROLE_TEMP --if-revision 1', 'not 1');
+    for (const role of ['ROLE_BANNED', 'ROLE_SUSPECT']) await refused(`role remove ${role}`, 'gains GET /forum');
+    expect(await ok('role remove ROLE_SUSPECT --dry-run')).toMatch(/\+ .*\/forum.*Dry run/s);
+    await becomes(token, '/forum', 403);
+
+    expect(await ok('role remove ROLE_TEMP')).toMatch(/^Removed ROLE_TEMP, which 1 user held\./);
+    expect(JSON.parse(await ok('role list --search temp --json')).items).toEqual([]);
+    await ok(`rule remove --id ${rule.id}`);
+    expect(JSON.parse(await ok('role remove ROLE_SUSPECT --json'))).toEqual({ revision: expect.any(Number) });
+  },
+
   async 'a candidate is tried on traffic and promoted'({ server, ok, refused, run, becomes }) {
     const rules = [...DATABASE_EXAMPLE.rules, { pattern: '/closing', roles: ['ROLE_ADMIN'] }];
     await refused(`shadow set ${scratchFile('rules:\n  - { patern: /a }')}`, 'policy.yaml:2: rules[0].patern');

@@ -7,7 +7,7 @@ import type { RuleSource } from '../../policy/source.ts';
 import type { Queries } from '../../store/schema.ts';
 import { notFound } from '../api/not-found.ts';
 import { readPastPolicy } from '../history/past-policy.ts';
-import { readGrantedRoles } from '../roles/queries.ts';
+import { readGrantedRoles, readUnlistedRole } from '../roles/queries.ts';
 import { checkPosition } from '../rules/queries.ts';
 import { readCandidate } from '../shadow/queries.ts';
 import { readUser } from '../users/queries.ts';
@@ -23,7 +23,7 @@ export async function applyPendingEdit(
   beans: CompileOptions['beans'],
 ): Promise<PolicyDocument> {
   if (Object.keys(edit).length !== 1) throw new AntgateError('bad_request', 'give exactly one edit, such as addRule');
-  const { addRule, changeRule, moveRule, deleteRule, settings, hierarchy, userRoles, rollback } = edit;
+  const { addRule, changeRule, moveRule, deleteRule, settings, hierarchy, deleteRole, userRoles, rollback } = edit;
   const { rules } = live;
   const known = new Set(live.roles.map(({ name }) => name));
   const indexOf = (id: number): number => {
@@ -50,6 +50,7 @@ export async function applyPendingEdit(
   if (deleteRule) return { ...live, rules: rules.toSpliced(indexOf(deleteRule.id), 1) };
   if (settings) return { ...live, settings: { ...live.settings, ...settings } };
   if (hierarchy) return { ...live, hierarchy: readHierarchyJson(hierarchy, known) };
+  if (deleteRole) return withoutRole(live, await readUnlistedRole(trx, deleteRole.id));
   if (userRoles) {
     const { username } = await readUser(trx, userRoles.id);
     const roles = await readGrantedRoles(trx, userRoles.roles);
@@ -62,4 +63,13 @@ export async function applyPendingEdit(
     return { ...live, ...past.source, users };
   }
   return { ...live, ...(await readCandidate(trx)).source };
+}
+
+function withoutRole(live: PolicyDocument, name: string): PolicyDocument {
+  return {
+    ...live,
+    roles: live.roles.filter((role) => role.name !== name),
+    hierarchy: live.hierarchy.filter(({ higher, lower }) => higher !== name && lower !== name),
+    users: live.users.map((user) => ({ ...user, roles: user.roles?.filter((role) => role !== name) })),
+  };
 }

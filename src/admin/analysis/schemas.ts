@@ -49,6 +49,7 @@ export const PendingEdit = Input({
   deleteRule: Type.Optional(Input({ id: Id })),
   settings: Type.Optional(SettingsPatch),
   hierarchy: Type.Optional(List(Inheritance)),
+  deleteRole: Type.Optional(Input({ id: Id })),
   userRoles: Type.Optional(Input({ id: Id, roles: List(Type.String()) })),
   rollback: Type.Optional(Input({ to: Revision })),
   promote: Type.Optional(Input({})),

@@ -91,7 +91,17 @@ export async function labelRole(trx: Queries, id: number, label: string | null):
 
 /** Takes it from its holders and out of the hierarchy. */
 export async function deleteRole(trx: Queries, id: number): Promise<object> {
-  const { name, rules } = await readRole(trx, id);
+  await readUnlistedRole(trx, id);
+  // Links go before their role, so that the audit log can still name it.
+  await sql`delete from antgate.user_role where rid = ${id}`.execute(trx);
+  await sql`delete from antgate.role_inheritance where ${id} in (higher, lower)`.execute(trx);
+  await sql`delete from antgate.role where id = ${id}`.execute(trx);
+  return {};
+}
+
+/** The name of a role that may be deleted. */
+export async function readUnlistedRole(db: Queries, id: number): Promise<string> {
+  const { name, rules } = await readRole(db, id);
   if (rules > 0) {
     const where = rules === 1 ? 'a rule lists' : `${rules} rules list`;
     throw new AntgateError(
@@ -99,11 +109,7 @@ export async function deleteRole(trx: Queries, id: number): Promise<object> {
       `${where} ${quote(name)}, and could admit more callers without it; edit the rules first`,
     );
   }
-  // Links go before their role, so that the audit log can still name it.
-  await sql`delete from antgate.user_role where rid = ${id}`.execute(trx);
-  await sql`delete from antgate.role_inheritance where ${id} in (higher, lower)`.execute(trx);
-  await sql`delete from antgate.role where id = ${id}`.execute(trx);
-  return {};
+  return name;
 }
 
 async function readRole(db: Queries, id: number): Promise<RoleSummary> {
