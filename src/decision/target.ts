@@ -2,7 +2,8 @@ import { LIMITS } from '../base/limits.ts';
 import { type Path, splitPath } from '../policy/pattern/path.ts';
 import type { PathRelaxation } from '../policy/source.ts';
 import { type Meter, UNMETERED } from '../policy/work-budget.ts';
-import { type Refusal, readingsOf } from './path-readings.ts';
+import type { Refusal } from './path-ambiguities.ts';
+import { readingsOf } from './path-readings.ts';
 
 export interface Target {
   /** Each way that a back end may read the path: one, unless `allowInPath` let an ambiguity in. */

@@ -1,7 +1,14 @@
 export const STRATEGIES = ['affirmative', 'consensus', 'unanimous'] as const;
 export const UNMATCHED_CHOICES = ['deny', 'authenticated', 'allow'] as const;
 export const LOOKALIKE_CHOICES = ['guard', 'ignore'] as const;
-export const PATH_RELAXATIONS = ['encoded-slash', 'semicolon', 'percent', 'double-slash'] as const;
+export const PATH_RELAXATIONS = [
+  'encoded-slash',
+  'semicolon',
+  'percent',
+  'double-slash',
+  'encoded-dot',
+  'backslash',
+] as const;
 
 export type Strategy = (typeof STRATEGIES)[number];
 export type PathRelaxation = (typeof PATH_RELAXATIONS)[number];

@@ -2,8 +2,8 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { diffPolicies } from '../../src/analysis/diff.ts';
 import { checkerFor, documentOf } from './documents.ts';
-import { ADMINS, BEANS, OPAQUE, PREFLIGHTS, RELAXED, RICH, RUN_AS, SIMPLE } from './small-populations.ts';
-import { FEW_PATHS, HOSTED_LOOKALIKES, RELAXED_WORLD, runs, VARIABLES, WORLDS } from './small-worlds.ts';
+import { ADMINS, BEANS, ESCAPED, OPAQUE, PREFLIGHTS, RELAXED, RICH, RUN_AS, SIMPLE } from './small-populations.ts';
+import { ESCAPED_WORLD, FEW_PATHS, HOSTED_LOOKALIKES, RELAXED_WORLD, runs, VARIABLES, WORLDS } from './small-worlds.ts';
 
 /** The second policy draws on the first one's rules, so that edits, moves and no change at all are all common. */
 function policyPairs({ matcher }, { requirement, settings }) {
@@ -100,6 +100,7 @@ test.each([
 // A setting that acts before any rule is one change for all rules, and a path with several readings meets several.
 test.each([
   ['allowInPath', RELAXED_WORLD, RELAXED],
+  ['allowInPath, with dots, backslashes and controls', ESCAPED_WORLD, ESCAPED],
   ['allowPreflight', FEW_PATHS, PREFLIGHTS],
 ])('certain changes are real, and no direction of change is missed: %s', (_, world, people) => {
   forPolicyPairs(world, people, 60, (documents, changes) => {

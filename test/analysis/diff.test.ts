@@ -67,6 +67,17 @@ test.each([
     policy(A, { allowInPath: ['semicolon'] }),
     [expect.stringMatching(/^any caller (gains|may gain) ambiguous paths .*\(allowInPath now has semicolon\)/)],
   ],
+  ...[
+    ['encoded-dot', '%2E'],
+    ['backslash', '%5C'],
+  ].map(([name, form]) => {
+    const rules = [{ pattern: '/a/**', roles: ['A'] }];
+    return [
+      rules,
+      policy(rules, { allowInPath: [name] }),
+      [expect.stringMatching(`^any caller gains ambiguous paths such as GET \\S*${form}x .*now has ${name}`)],
+    ];
+  }),
   [
     [],
     policy([], { hierarchy: 'A > ANTGATE_ADMIN' }),

@@ -10,7 +10,7 @@ import { EXACT, matchPattern } from '../../src/policy/pattern/match-pattern.ts';
 import { compilePolicy } from '../../src/policy/policy.ts';
 import { checkerFor, documentOf } from './documents.ts';
 import { SIMPLE } from './small-populations.ts';
-import { RELAXED_WORLD, runs, WORLDS } from './small-worlds.ts';
+import { ESCAPED_WORLD, RELAXED_WORLD, runs, WORLDS } from './small-worlds.ts';
 
 /** The first match of each reading, by a plain scan. */
 function firstMatches(rules, { method, uri, host }, allowInPath) {
@@ -29,6 +29,10 @@ const CASES = [
   ...Object.entries(WORLDS).map(([name, world]) => [name, world, []]),
   ['ambiguous paths, refused', RELAXED_WORLD, []],
   ['ambiguous paths, admitted', RELAXED_WORLD, ['semicolon', 'double-slash', 'encoded-slash', 'percent']],
+  ['dots, backslashes and controls, refused', ESCAPED_WORLD, []],
+  ['encoded dots', ESCAPED_WORLD, ['encoded-dot']],
+  ['backslashes', ESCAPED_WORLD, ['backslash']],
+  ['controls', ESCAPED_WORLD, ['percent']],
 ];
 
 test.each(CASES)('a rule is shadowed exactly when no request reaches it: %s', (_, world, allowInPath) => {
@@ -50,7 +54,10 @@ test.each(CASES)('a rule is shadowed exactly when no request reaches it: %s', (_
         expect(world.requests.find(reaches)).toBeUndefined();
       } else {
         const { request } = findRequest(firstMatchOf(policy, rule), new Budget());
-        expect(firstMatches(policy.rules, exampleOf(request), allowInPath)[0]).toBe(rule);
+        const example = exampleOf(request);
+        const matches = firstMatches(policy.rules, example, allowInPath);
+        // The literal reading holds neither an undecoded dot nor a control.
+        expect(/%2e|%25[01]/i.test(example.uri) ? matches : matches.slice(0, 1)).toContain(rule);
       }
     }
   });

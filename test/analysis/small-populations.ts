@@ -96,6 +96,11 @@ export const RELAXED = {
   settings: fc.record({ allowInPath: fc.subarray(['semicolon', 'double-slash', 'encoded-slash', 'percent']) }),
 };
 
+export const ESCAPED = {
+  ...SIMPLE,
+  settings: fc.record({ allowInPath: fc.subarray(['encoded-dot', 'backslash', 'percent']) }),
+};
+
 export const PREFLIGHTS = {
   ...SIMPLE,
   settings: fc.record({ allowPreflight: fc.boolean(), unmatched: fc.constantFrom('deny', 'allow') }),

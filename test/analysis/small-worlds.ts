@@ -77,6 +77,17 @@ export const RELAXED_WORLD = {
   requests: requestsOf([...urisOf(['a', 'a;b', 'x', 'a%2Fa', ''], 3), ...urisOf(['a', '%2561'], 2)]),
 };
 
+/** Some of its patterns match only a reading that has a backslash, an undecoded dot or a control. */
+export const ESCAPED_WORLD = {
+  matcher: fc.record({
+    pattern: patternsOf(
+      ['a', 'a.b', 'a\\b', 'a?b', 'a???b', '*', '**', '{v:[\\w.]+}', '{v:[ -~]+}', '{v:a[%]2.b}', '{v:a\\x10b}'],
+      2,
+    ),
+  }),
+  requests: requestsOf(urisOf(['a', 'a.b', 'a%2Eb', 'a%5Cb', '%5Ca', 'a%2510b'], 2)),
+};
+
 export const FEW_PATHS = {
   matcher: fc.record({ pattern: fc.constantFrom('/a', '/a/', '/A', '/**') }),
   requests: requestsOf(['/a', '/a/', '/A', '/A/', '/x']),

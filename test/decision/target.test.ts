@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { ask, policyOf } from '../support/policies.ts';
 
 const EVERYONE = ['IS_AUTHENTICATED_ANONYMOUSLY'];
-const ALL_RELAXATIONS = ['encoded-slash', 'semicolon', 'percent', 'double-slash'];
+const ALL_RELAXATIONS = ['encoded-slash', 'semicolon', 'percent', 'double-slash', 'encoded-dot', 'backslash'];
 const open = policyOf([], { unmatched: 'allow' });
 
 test.each([
@@ -13,6 +13,9 @@ test.each([
   ['/a/.', '".." segment'],
   ['/a/..?x', '".." segment'],
   ['/a/%2e%2E/b', 'encoded dot'],
+  ['/a/%2e%2E/b', 'segment, which never passes'],
+  ['/a/..%5cb', 'segment, which never passes'],
+  ['/a%2Fb%2Erb', 'allowInPath: encoded-dot, encoded-slash)'],
   ['//admin', 'double slash'],
   ['/a\\b', 'backslash'],
   ['/a%5Cb', 'backslash'],
@@ -72,6 +75,9 @@ describe('allowInPath', () => {
     { pattern: '/admin/**', roles: ['ROLE_ADMIN'] },
     { pattern: '/files/*/secret', roles: ['ROLE_ADMIN'] },
     { pattern: '/report', roles: ['ROLE_ADMIN'] },
+    { pattern: '/report.*', roles: ['ROLE_ADMIN'] },
+    { pattern: '/people/*.json', roles: EVERYONE },
+    { pattern: '/people/*', roles: ['ROLE_ADMIN'] },
     { pattern: '/**', roles: EVERYONE },
   ];
 
@@ -95,6 +101,30 @@ describe('allowInPath', () => {
     ['percent', '/%252561dmin', 'denied'],
     ['percent', '/a/%252e%252e/admin', 'rejected_uri'],
     ['percent', '/admin%252Fusers', 'rejected_uri'],
+    ['percent', '/files/growth%2510.txt', 'granted'],
+    ['percent', '/files/top%2510', 'granted'],
+    ['percent', '/files/growth%10.txt', 'rejected_uri'],
+    ['percent', '/ad%2510min', 'denied'],
+    ['percent', '/admin%2520%251f/a%2510b', 'denied'],
+    ['percent', '/a/..%2510/admin', 'rejected_uri'],
+    ['percent', '/%2510/admin', 'rejected_uri'],
+    ['percent', '/report%2500.txt', 'rejected_uri'],
+    ['percent', '/a%250d%250ab', 'rejected_uri'],
+    ['percent', '/a%255Cb', 'rejected_uri'],
+    ['encoded-dot', '/files/report%2Epdf', 'granted'],
+    ['encoded-dot', '/report%2ejson', 'denied'],
+    ['encoded-dot', '/people/1.json', 'granted'],
+    ['encoded-dot', '/people/1%2Ejson', 'denied'],
+    ['encoded-dot', '/a/%2e%2e/admin', 'rejected_uri'],
+    ['encoded-dot', '/a/.%2E', 'rejected_uri'],
+    ['encoded-dot', '/a%252Eb', 'rejected_uri'],
+    ['backslash', '/users/CORP%5Cann', 'granted'],
+    ['backslash', '/users/CORP\\ann', 'granted'],
+    ['backslash', '/admin%5cusers', 'denied'],
+    ['backslash', '/\\host/admin', 'denied'],
+    ['backslash', '/files\\a%5Cb/secret', 'denied'],
+    ['backslash', '/a/..%5cadmin', 'rejected_uri'],
+    ['backslash', '/a\\.\\b', 'rejected_uri'],
     ['double-slash', '/a//b', 'granted'],
     ['double-slash', '//admin', 'denied'],
     ['double-slash', '/files//secret', 'denied'],
@@ -107,6 +137,8 @@ describe('allowInPath', () => {
   test.each([
     ['/a;x%2F..%2Fb', 'rejected_uri'],
     ['/a/.%253Bx/b', 'rejected_uri'],
+    ['/a%255c%252e%2e%5cadmin', 'rejected_uri'],
+    ['/projects/a%2Fb/files/lib%2Fkey%2Erb', 'granted'],
     ['/%252Fadmin%253Bx', 'denied'],
     [`/%${'25'.repeat(100)}61`, 'rejected_uri'],
   ])('all together: %.30s is %s', (uri, reason) => {

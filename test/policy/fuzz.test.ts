@@ -45,7 +45,9 @@ const patterns = soup(
   1023,
 ).map((text) => `/${text}`);
 const uris = soup(
-  split(String.raw`/ / / a A b . .. ; \ # ? & = % %2e %2F %3b %25 %252e %252f %5c %00 %41 %c3%a9 %c0%af é İ ß`),
+  split(
+    String.raw`/ / / a A b . .. ; \ # ? & = % %2e %2F %3b %25 %252e %252f %2510 %2500 %5c %00 %41 %c3%a9 %c0%af é İ ß`,
+  ),
   16_000,
 ).map((text) => `/${text}`);
 
@@ -108,9 +110,13 @@ describe('any text', () => {
         const { refused, readings } = parseTarget(uri, relaxations);
         seen.add(refused ? 'refused' : `${readings.length > 1 ? 'several' : 'one'} read`);
         if (refused) return;
-        const forbidden = relaxations.length === 0 ? /^\.{0,2}$|[/\\;%]/ : /^\.\.?$|\\/;
+        const forbidden = relaxations.length === 0 ? /^\.{0,2}$|[/\\;%]/ : /^\.\.?$|[\0\t\r\n]/;
         const segments = readings.flatMap((reading) => reading.segments);
-        expect(segments.filter((segment) => forbidden.test(segment) || !isPrintable(segment))).toEqual([]);
+        expect(segments.filter((segment) => forbidden.test(segment))).toEqual([]);
+        if (!relaxations.includes('backslash')) expect(segments.join()).not.toContain('\\');
+        // Only a second decoding may give a control.
+        const decodedOnce = /%25[01][0-9a-f]/i.test(uri) ? readings[0].segments : segments;
+        expect(decodedOnce.filter((segment) => !isPrintable(segment))).toEqual([]);
         if (relaxations.length === 0) expect(readings).toHaveLength(1);
       }),
     );

@@ -21,6 +21,8 @@ const AMBIGUOUS_FORMS: Readonly<Record<PathRelaxation, (uri: string) => string[]
   semicolon: (uri) => [`${uri};x`, `${uri}/x;x`],
   percent: (uri) => [`${uri}%25`, `${uri}/x%25`],
   'double-slash': (uri) => [`${uri}//x`, `/${uri}`],
+  'encoded-dot': (uri) => [`${uri}%2Ex`, `${uri}/x%2Ex`, uri.replaceAll('.', '%2E')],
+  backslash: (uri) => [`${uri}%5Cx`, `${uri}/x%5Cx`, uri.replace(/(?<=.)\//, '%5C')],
 };
 
 const PREFLIGHT_HEADERS = { origin: 'https://other.invalid', 'access-control-request-method': 'GET' };
@@ -92,7 +94,7 @@ function ambiguousTrials({ admitting, budget }: Comparison, rule: Rule, relaxati
   // A pattern that holds the ambiguous character gives an ambiguous path as it is.
   const uris = [
     ...AMBIGUOUS_FORMS[relaxation](plain.uri),
-    ...(/%(?:2F|3B|25)|\/\//.test(plain.uri) ? [plain.uri] : []),
+    ...(/%(?:2F|3B|25|2E|5C)|\/\//i.test(plain.uri) ? [plain.uri] : []),
   ];
   return uris.map((uri) => ({ example: { ...plain, uri }, caller }));
 }

@@ -73,7 +73,7 @@ function matchesNothing(rule: Rule): Finding {
     code: 'shadowed',
     severity: 'error',
     message: `${describeRule(rule)} is never the first match: it fits no path, or only paths that are refused before any rule`,
-    fix: 'correct the pattern; ";", "%" and an encoded "/" need allowInPath, and "." and ".." segments never pass',
+    fix: 'correct the pattern; ";", "%", "\\" and an encoded "/" need allowInPath, and "." and ".." segments never pass',
     related: [],
   });
 }

@@ -1,3 +1,4 @@
+import { TOLERATED_CONTROLS } from '../../decision/path-readings.ts';
 import { isPrintable } from '../../policy/names.ts';
 import { foldCase } from '../../policy/pattern/fold-case.ts';
 import type { PathRelaxation } from '../../policy/source.ts';
@@ -10,22 +11,37 @@ const ASCII = Array.from({ length: 95 }, (_, index) => String.fromCharCode(32 + 
 // characters past each unprintable range, and those that fold to ASCII letters.
 const USUAL = [...'xyz1abcdefghijklmnopqrstuvw234567890XYZ-_', ...ASCII.toReversed(), ...'é\u00a0\ue000ſıİ\u212a'];
 
-const RELAXED_BY: Readonly<Record<string, PathRelaxation>> = { '/': 'encoded-slash', ';': 'semicolon', '%': 'percent' };
+const CONTROLS = String.fromCharCode(...Array(128).keys()).match(TOLERATED_CONTROLS) ?? [];
+const UNDECODED_DOTS = ['%2E', '%2e'];
+
+const RELAXED_BY: Readonly<Record<string, PathRelaxation>> = {
+  '/': 'encoded-slash',
+  ';': 'semicolon',
+  '%': 'percent',
+  '\\': 'backslash',
+};
 
 /** Whether a segment of a path that is not refused can be this text. */
 export function isAdmitted(segment: string, relaxations: readonly PathRelaxation[]): boolean {
   // `/a/%2F/b` and `/a/;x/b` are also read with an empty segment.
-  if (segment === '') return relaxations.some((relaxation) => relaxation !== 'percent');
-  return segment !== '.' && segment !== '..' && hasAdmittedCharacters(segment, relaxations);
+  if (segment === '') return relaxations.some((relaxation) => relaxation !== 'percent' && relaxation !== 'encoded-dot');
+  return unfinishedForm(segment) === '' && hasAdmittedCharacters(segment, relaxations);
 }
 
-/** One character for each class of admitted characters that the automata can tell apart. */
+/** For a text that is refused as a segment, though it may begin one: what it comes to. Otherwise empty. */
+export function unfinishedForm(text: string): string {
+  const visible = text.replace(TOLERATED_CONTROLS, '').replace(/%2e/gi, '.');
+  if (visible === '.' || visible === '..') return visible;
+  return visible.trim() === '' && visible !== text ? 'blank' : '';
+}
+
+/** One character for each class of admitted characters that the automata can tell apart, and each admitted escape. */
 export function alphabetOf(
   automata: readonly SegmentAutomaton[],
   relaxations: readonly PathRelaxation[],
   budget: Budget,
 ): string[] {
-  const candidates = new Set(USUAL);
+  const candidates = new Set(relaxations.includes('percent') ? [...USUAL, ...CONTROLS] : USUAL);
   for (const edge of automata.flatMap((automaton) => automaton.edges())) {
     if (edge < 0x80 || edge > 0x10ffff) continue;
     const char = String.fromCodePoint(edge);
@@ -39,10 +55,11 @@ export function alphabetOf(
     const key = char === '.' ? char : automata.map((automaton) => automaton.classOf(char)).join();
     if (!byClass.has(key)) byClass.set(key, char);
   }
-  return [...byClass.values()];
+  return [...byClass.values(), ...(relaxations.includes('encoded-dot') ? UNDECODED_DOTS : [])];
 }
 
 function hasAdmittedCharacters(text: string, relaxations: readonly PathRelaxation[]): boolean {
-  if (text.includes('\\') || !isPrintable(text)) return false;
-  return (text.match(/[/;%]/g) ?? []).every((char) => relaxations.includes(RELAXED_BY[char] as PathRelaxation));
+  if (!isPrintable(relaxations.includes('percent') ? text.replace(TOLERATED_CONTROLS, '') : text)) return false;
+  const rest = relaxations.includes('encoded-dot') ? text.replace(/%2e/gi, '') : text;
+  return (rest.match(/[/;%\\]/g) ?? []).every((char) => relaxations.includes(RELAXED_BY[char] as PathRelaxation));
 }

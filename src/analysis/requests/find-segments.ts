@@ -3,7 +3,7 @@ import type { Segment } from '../../policy/pattern/segment.ts';
 import type { PathRelaxation } from '../../policy/source.ts';
 import { UNMETERED } from '../../policy/work-budget.ts';
 import type { Budget } from '../budget.ts';
-import { alphabetOf, isAdmitted } from './alphabet.ts';
+import { alphabetOf, isAdmitted, unfinishedForm } from './alphabet.ts';
 import { segmentKey } from './pattern-key.ts';
 import { automataOf, partsOf } from './segment-automaton.ts';
 
@@ -62,18 +62,23 @@ function search(
   const seen = new Set<string>();
   const queue = [{ text: '', states: automata.map(({ start }) => start) }];
   for (const { text, states } of queue) {
-    for (const char of alphabet) {
+    for (const letter of alphabet) {
       budget.spend(states.reduce((sum, state) => sum + 2 + 2 * state.length, 16));
       const next = automata.map((automaton, index) => {
-        const state = states[index] as readonly number[];
-        return state.length === 0 ? state : automaton.step(state, text === '', char);
+        let state = states[index] as readonly number[];
+        let isFirst = text === '';
+        for (const char of letter) {
+          if (state.length > 0) state = automaton.step(state, isFirst, char);
+          isFirst = false;
+        }
+        return state;
       });
       const isAlive = (need: number): boolean =>
         owned.some(({ owner }, index) => owner === need && next[index]?.length);
       if (!needs.every((_, need) => isAlive(need))) continue;
 
-      const longer = text + char;
-      const key = `${longer === '.' || longer === '..' ? longer : ''} ${next.join(' ')}`;
+      const longer = text + letter;
+      const key = `${unfinishedForm(longer)} ${next.join(' ')}`;
       if (seen.has(key)) continue;
       seen.add(key);
       queue.push({ text: longer, states: next });

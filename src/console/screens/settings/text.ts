@@ -38,6 +38,8 @@ export const text = translated({
   semicolon: ['A semicolon: ;', '分号：;'],
   percent: ['An encoded percent sign: %25', '编码的百分号：%25'],
   'double-slash': ['A double slash: //', '双斜杠：//'],
+  'encoded-dot': ['An encoded dot: %2E', '编码的点：%2E'],
+  backslash: ['A backslash: \\ or %5C', '反斜杠：\\ 或 %5C'],
   unsaved: ['Not saved', '尚未保存'],
   discard: ['Discard', '放弃'],
   change: ['Change settings', '修改设置'],
