@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { CommanderError } from 'commander';
 import { messageOf } from '../base/errors.ts';
+import { unsetEmptyVariables } from './empty-variables.ts';
 import { endOnUnheardSignals, runAsChild } from './first-process.ts';
 import { EXIT } from './output/exit-codes.ts';
 import { printable, tell, tellError } from './output/terminal.ts';
@@ -19,6 +20,8 @@ if (process.pid === 1) {
 }
 
 try {
+  const emptied = unsetEmptyVariables(process.env);
+  if (process.argv[2] === 'serve') for (const warning of emptied) tell(`warning: ${warning}`);
   const program = createProgram();
   for (const warning of unknownVariables(program, process.env)) tell(`warning: ${printable(warning)}`);
   await program.parseAsync();
