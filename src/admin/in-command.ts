@@ -1,10 +1,10 @@
 import type { InjectOptions } from 'fastify';
 import { pino } from 'pino';
 import { runPolicyTests } from '../decision/policy-tests.ts';
-import { type CompileOptions, compilePolicy } from '../policy/policy.ts';
+import { type CompileOptions, compilePolicy, type Policy } from '../policy/policy.ts';
 import type { Database } from '../store/database.ts';
 import type { ImportProgress } from '../store/import/bulk-writer.ts';
-import { loadPolicy } from '../store/read-policy.ts';
+import { loadPolicy, readRevision } from '../store/read-policy.ts';
 import { createAdminApp } from './admin-app.ts';
 import type { JobContext } from './jobs/job-context.ts';
 import { runJob } from './jobs/jobs.ts';
@@ -39,12 +39,17 @@ export async function inProcessAdminApi({
     runTests: (document) => runPolicyTests(compilePolicy(document, { beans }), document),
   };
   const app = createAdminApp(pino({ level: 'error' }, process.stderr));
+  let loaded: Policy | undefined;
   addAdminRoutes(app, {
     database,
     beans,
     clock: Date.now,
     operatorOf: () => ({ actor: { name: actor }, ownsDatabase: true }),
-    policy: () => loadPolicy(database.main, { beans }),
+    async policy() {
+      // A batch of checks asks for it at each line.
+      if (loaded?.revision !== (await readRevision(database.main))) loaded = await loadPolicy(database.main, { beans });
+      return loaded;
+    },
     runJob: (_request, name, input) => runJob(context, name, input),
     denials: () => [],
   });

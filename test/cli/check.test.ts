@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { runAntgate, scratchFile } from '../support/antgate.ts';
 import { DATABASE_EXAMPLE } from '../support/database-example.ts';
+import { scratchFolder } from '../support/programs.ts';
 
 const policy = scratchFile({
   ...DATABASE_EXAMPLE,
@@ -29,6 +30,32 @@ test('an allow exits 0, and --json gives the decision', async () => {
   expect([code, JSON.parse(stdout)]).toMatchObject([0, { decision: 'allow', user: 'admin' }]);
 });
 
+test.each([
+  ['get', '/x', 'DENY  GET /x', 'evaluation_error'],
+  ['GET', 'HTTPS://Shop.Test:8443/x?a=1#top', 'ALLOW  GET shop.test:8443/x?a=1', 'granted'],
+  ['GET', 'http://shop.test?a', 'ALLOW  GET shop.test/?a', 'granted'],
+  ['GET', 'http://other.test', 'DENY  GET other.test/', 'unmatched'],
+  ['GET', 'http://shop.test/a/%2e%2e/../x', 'DENY  GET shop.test/a/%2e%2e/../x', 'rejected_uri'],
+])('%s %s is taken as it was meant, with its path as typed', async (method, uri, verdict, reason) => {
+  const file = scratchFile({ rules: [{ pattern: '/**', host: 'shop.test', access: 'permitAll' }] });
+  const { stdout } = await runAntgate(['check', '--policy', file, method, uri]);
+  expect(stdout.split('\n').slice(0, 2)).toEqual([verdict, expect.stringContaining(reason)]);
+});
+
+test('with no policy and no database, it says what to give', async () => {
+  expect(await runAntgate(['check', 'GET', '/'], { cwd: scratchFolder('empty') })).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('give --policy, --data-dir, --database-url or --server'),
+  });
+});
+
+test('ANTGATE_POLICY wins over a variable that names a database, and yields to a flag', async () => {
+  const env = { ANTGATE_POLICY: policy, ANTGATE_DATA_DIR: scratchFolder('empty') };
+  expect((await runAntgate(['check', 'GET', '/admin/x'], { env })).code).toBe(1);
+  const { stderr } = await runAntgate(['check', '--data-dir', env.ANTGATE_DATA_DIR, 'GET', '/admin/x'], { env });
+  expect(stderr).toContain('there is no database');
+});
+
 test("a URI's control characters never reach the terminal", async () => {
   expect((await check(['GET', '/\x1b[2J'])).stdout).toContain('GET /\\x1b[2J');
 });
@@ -40,6 +67,11 @@ test.each([
   [['--ip', '1.2.3', 'GET', '/'], 'ip'],
   [['--policy', 'absent.yaml', 'GET', '/'], 'no such file'],
   [['--usr', 'a'], 'unknown option'],
+  [['--data-dir', 'absent', 'GET', '/'], 'either --policy, or a database or a server'],
+  [['--host', 'b.test', 'GET', 'http://a.test/'], 'different hosts'],
+  [['GET', 'http://ann:secret@a.test/'], 'a host and no user'],
+  [['GET', 'http://a.test\\admin'], 'a host and no user'],
+  [['GET', 'http:///admin'], 'a host and no user'],
 ])('%j exits 2 with a message', async (args, message) => {
   const { code, stdout, stderr } = await check(args);
   expect([code, stdout, stderr]).toEqual([2, '', expect.stringContaining(message)]);

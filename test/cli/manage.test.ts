@@ -109,6 +109,38 @@ const CASES = {
     expect(JSON.parse(await ok('role remove ROLE_SUSPECT --json'))).toEqual({ revision: expect.any(Number) });
   },
 
+  async 'check decides by the stored policy and users'({ server, run, ok, refused }) {
+    await server.addUser('kim', ['ROLE_ADMIN']);
+    const { ip: _, ...decision } = (await server.check(await server.signIn('kim'), '/admin/x')).json;
+    expect(JSON.parse(await ok('check --user kim get https://a.test/admin/x --json'))).toEqual(decision);
+    expect(await run('check GET /admin/x')).toMatchObject({
+      code: 1,
+      stdout: expect.stringContaining('needs ROLE_ADMIN'),
+    });
+    await refused('check --user kmi GET /', 'there is no user "kmi"');
+
+    const lines = [{ user: 'kim' }, { user: 'kmi' }, { uri: '/a\0' }, { ip: '1.2' }, { authorities: ['ROLE_USER'] }];
+    const input = lines.map((line) => JSON.stringify({ method: 'GET', uri: '/admin/x', ...line })).join('\n');
+    const { code, stdout } = await run('check --batch', { input });
+    const answers = stdout
+      .trim()
+      .split('\n')
+      .map((line) => JSON.parse(line));
+    expect([code, ...answers.map(({ error, reason }) => reason ?? error.message.slice(0, 6))]).toEqual([
+      2,
+      'granted',
+      'line 2',
+      'line 3',
+      'line 4',
+      'denied',
+    ]);
+  },
+
+  async '--server takes host:port'({ server, ok }) {
+    const env = { ANTGATE_ADMIN_PASSWORD: ADMIN_PASSWORD };
+    expect(await ok(`role list --server 127.0.0.1:${server.port}`, { env })).toContain('ROLE_ADMIN');
+  },
+
   async 'a candidate is tried on traffic and promoted'({ server, ok, refused, run, becomes }) {
     const rules = [...DATABASE_EXAMPLE.rules, { pattern: '/closing', roles: ['ROLE_ADMIN'] }];
     await refused(`shadow set ${scratchFile('rules:\n  - { patern: /a }')}`, 'policy.yaml:2: rules[0].patern');

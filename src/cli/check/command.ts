@@ -1,28 +1,34 @@
 import type { Command } from 'commander';
 import { commaList, pluginOption, setting, withExamples } from '../input/options.ts';
+import { addTargetOptions } from '../target/target-options.ts';
 import type { CheckOptions } from './options.ts';
 
 export function addCheckCommand(program: Command): void {
   const check = program
     .command('check')
-    .description('decide a request from a policy file, with no server or database')
-    .argument('[method]')
-    .argument('[uri]')
-    .addOption(setting('--policy <file>', 'the policy file').makeOptionMandatory())
+    .description('decide a request by a policy file, or by what a server or database holds')
+    .argument('[method]', 'such as GET')
+    .argument('[uri]', 'a path with its query, or a full URL')
+    .addOption(setting('--policy <file>', 'the policy file (default: ask a database or a server)'))
     .addOption(pluginOption())
-    .option('--user <name>', "one of the file's users (default: an anonymous caller)")
+    .option('--user <name>', "one of the policy's users (default: an anonymous caller)")
     .option('--authorities <name,...>', 'a caller who holds these', commaList)
     .option('--remembered', 'the caller is known by remember-me alone')
     .option('--host <host>', "the request's host")
     .option('--ip <address>', "the client's address")
     .option('--json', 'print the decision as JSON')
-    .option('--batch', 'read requests from stdin and write decisions, as JSON Lines')
-    .action(async (method: string | undefined, uri: string | undefined, options: CheckOptions) => {
-      process.exitCode = await (await import('./run-check.ts')).runCheck(method, uri, options);
-    });
+    .option('--batch', 'read requests from stdin and write decisions, as JSON Lines');
+  addTargetOptions(check).action(async (method: string | undefined, uri: string | undefined, options: CheckOptions) => {
+    // Flags come before the environment.
+    const namesTarget = (options.server ?? options.databaseUrl ?? options.dataDir) !== undefined;
+    const policy = namesTarget && check.getOptionValueSource('policy') === 'env' ? undefined : options.policy;
+    if (namesTarget && policy !== undefined) check.error('error: give either --policy, or a database or a server');
+    process.exitCode = await (await import('./run-check.ts')).runCheck(method, uri, { ...options, policy });
+  });
   withExamples(
     check,
     'antgate check --policy policy.yaml --user ann GET /admin/users',
+    'antgate check --server localhost:9180 --user ann GET https://wiki.example.com/admin/users',
     `echo '{"method":"GET","uri":"/admin/users","authorities":["ROLE_USER"]}' | antgate check --policy policy.yaml --batch`,
   );
 }

@@ -1,5 +1,7 @@
-export interface CheckOptions {
-  readonly policy: string;
+import type { TargetOptions } from '../target/target-options.ts';
+
+export interface CheckOptions extends TargetOptions {
+  readonly policy?: string | undefined;
   readonly plugin?: string;
   readonly user?: string;
   readonly authorities?: string[];

@@ -1,20 +1,23 @@
 import { once } from 'node:events';
 import { AntgateError, messageOf } from '../../base/errors.ts';
-import { decide } from '../../decision/decide.ts';
-import type { Decision } from '../../decision/decision.ts';
-import { callerOf, requestOf } from '../../decision/scenario.ts';
-import type { Scenario } from '../../policy/document.ts';
 import { readScenario } from '../../policy/file/read-scenario.ts';
-import { compilePolicy } from '../../policy/policy.ts';
-import { loadPlugin } from '../input/load-plugin.ts';
 import { readLines } from '../input/read-lines.ts';
-import { readPolicyArgument } from '../input/read-policy-argument.ts';
 import { EXIT } from '../output/exit-codes.ts';
 import { formatTrace } from '../output/format-trace.ts';
 import { print, printable, tell } from '../output/terminal.ts';
+import { type Decider, withDecider } from './deciders.ts';
 import type { CheckOptions } from './options.ts';
+import { readRequest } from './read-request.ts';
 
-type Decider = (scenario: Scenario) => Decision | Promise<Decision>;
+/** Any other failure, such as a server that is gone, is not the line's, and ends the batch. */
+const FAULTS_OF_A_LINE = new Set([
+  'bad_line',
+  'bad_json',
+  'bad_scenario',
+  'bad_text',
+  'unknown_user',
+  'body_too_large',
+]);
 
 /** Returns the exit code. */
 export async function runCheck(
@@ -27,23 +30,11 @@ export async function runCheck(
   if (batch && Object.values(given).some((value) => value !== undefined)) {
     throw new AntgateError('bad_usage', 'with --batch, each line of stdin gives its own request and caller');
   }
-  if (!batch && uri === undefined)
-    throw new AntgateError('bad_usage', 'give a METHOD and a URI, as in: GET /admin/users');
+  if (batch) return withDecider(options, answerBatch);
+  if (uri === undefined) throw new AntgateError('bad_usage', 'give a METHOD and a URI, as in: GET /admin/users');
 
-  const beans = await loadPlugin(options.plugin);
-  const { document } = readPolicyArgument(options.policy, { beans });
-  const policy = compilePolicy(document, { beans });
-  const users = new Map(document.users.map((entry) => [entry.username, entry]));
-  const decider: Decider = (scenario) =>
-    decide(
-      policy,
-      requestOf(scenario),
-      callerOf(scenario, (name) => users.get(name)),
-    );
-  if (batch) return answerBatch(decider);
-
-  const scenario = readScenario(given);
-  const decision = await decider(scenario);
+  const scenario = readScenario({ ...given, ...readRequest(method, uri, host) });
+  const decision = await withDecider(options, async (decider) => decider(scenario));
   print(options.json ? JSON.stringify(decision, null, 2) : formatTrace(decision, scenario));
   return decision.decision === 'allow' ? EXIT.fine : EXIT.negative;
 }
@@ -59,7 +50,7 @@ async function answerBatch(decider: Decider): Promise<number> {
     try {
       answer = await decider(readScenario(parseLine(line)));
     } catch (error) {
-      if (!(error instanceof AntgateError)) throw error;
+      if (!(error instanceof AntgateError) || !FAULTS_OF_A_LINE.has(error.code)) throw error;
       answer = { error: { code: error.code, message: `line ${number}: ${error.message}` } };
       tell(`antgate: line ${number}: ${printable(error.message)}`);
       exitCode = EXIT.badInput;

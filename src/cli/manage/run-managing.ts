@@ -1,3 +1,4 @@
+import type { Database } from '../../store/database.ts';
 import { loadPlugin } from '../input/load-plugin.ts';
 import { print, printJson } from '../output/terminal.ts';
 import { AdminClient } from '../target/admin-client.ts';
@@ -19,17 +20,25 @@ export interface Outcome {
   readonly text: string;
 }
 
-/** Gives `work` the admin API: a server's, or the same routes run in this process on a database. */
 export async function runManaging(options: ManageOptions, work: (api: AdminClient) => Promise<Outcome>): Promise<void> {
-  const server = serverOf(options);
-  const { answer, text } = await (server === undefined ? onDatabase(options, work) : withServer(server, options, work));
+  const { answer, text } = await withAdminApi(options, work);
   if (options.json) printJson(answer);
   else print(text);
 }
 
-async function onDatabase(options: ManageOptions, work: (api: AdminClient) => Promise<Outcome>): Promise<Outcome> {
+/**
+ * Gives `work` the admin API: a server's, or the same routes run in this process on a database. `remedy` says what to
+ * do when there is neither.
+ */
+export async function withAdminApi<Result>(
+  options: ManageOptions,
+  work: (api: AdminClient) => Promise<Result>,
+  remedy?: string,
+): Promise<Result> {
+  const server = serverOf(options);
+  if (server !== undefined) return withServer(server, options, work);
   const beans = options.plugin || options.storesRules ? await loadPlugin(options.plugin) : 'unchecked';
-  return withExistingDatabase(options, async (database) => {
+  const onDatabase = async (database: Database): Promise<Result> => {
     const { inProcessAdminApi } = await import('../../admin/in-command.ts');
     const send = await inProcessAdminApi({ database, actor: commandActor(), beans });
     return work(
@@ -38,5 +47,6 @@ async function onDatabase(options: ManageOptions, work: (api: AdminClient) => Pr
         return { status: response.status, text: await response.text() };
       }),
     );
-  });
+  };
+  return withExistingDatabase(options, onDatabase, remedy);
 }

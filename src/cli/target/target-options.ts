@@ -11,7 +11,7 @@ export interface TargetOptions extends DatabaseOptions {
 export function addTargetOptions(command: Command): Command {
   const server = new Option(
     '--server <url>',
-    'a running antgate (env: ANTGATE_SERVER, with ANTGATE_TOKEN or its _FILE)',
+    'a running antgate, as a URL or host:port (env: ANTGATE_SERVER, with ANTGATE_TOKEN or its _FILE)',
   );
   return addDatabaseOptions(command.optionsGroup('A database or a server:'))
     .addOption(server.conflicts(['databaseUrl', 'dataDir']))

@@ -45,15 +45,21 @@ export async function withServer<Result>(
 
 /** A path in the URL is the server's --auth-prefix. The URL is never quoted back, as it may hold a password. */
 function authUrlOf(server: string): URL {
-  const url = URL.parse(server);
+  const url = URL.parse(withScheme(server));
   if (url?.protocol !== 'http:' && url?.protocol !== 'https:') {
-    throw new AntgateError('bad_usage', '--server must be a URL such as http://127.0.0.1:9180');
+    throw new AntgateError('bad_usage', '--server must be a URL or host:port, such as http://127.0.0.1:9180');
   }
   if (url.username || url.password || url.search) {
     throw new AntgateError('bad_usage', '--server takes no credential or query; put a token in ANTGATE_TOKEN');
   }
   const prefix = url.pathname.replace(/\/+$/, '').replace(/\/api\/v1$/, '') || '/auth';
   return new URL(`${url.origin}${prefix}/`);
+}
+
+/** antgate itself speaks only http, so a bare host:port means that, unless the port is the one of https. */
+function withScheme(server: string): string {
+  const port = /^(?:[^\s/:]+|\[[^\]]+\]):(\d+)(?:\/|$)/.exec(server)?.[1];
+  return port === undefined ? server : `${Number(port) === 443 ? 'https' : 'http'}://${server}`;
 }
 
 function clientOf(base: URL, route: string, token?: string): AdminClient {
