@@ -9,10 +9,11 @@ import { linkTo } from '../../frame/route.ts';
 import { titles } from '../../frame/text.ts';
 import { formatNumber } from '../../frame/translate.ts';
 import { terms } from '../../parts/text.ts';
+import { review } from '../../review/review.tsx';
 import { Button } from '../../ui/button.tsx';
 import { Dialog } from '../../ui/dialog.tsx';
 import { SearchBox, TextField } from '../../ui/inputs.tsx';
-import { confirmFirst, openModal } from '../../ui/modal.tsx';
+import { openModal } from '../../ui/modal.tsx';
 import { Empty } from '../../ui/states.tsx';
 import { Card, Page } from '../../ui/surfaces.tsx';
 import { Pages, Table } from '../../ui/table.tsx';
@@ -83,13 +84,18 @@ function editRole(role: Role | null): void {
   openModal((close) => <RoleDialog role={role} onClose={close} />);
 }
 
-function deleteRole({ id, name, users }: Role, revision: number): void {
-  confirmFirst({
+function deleteRole({ id, name, users }: Role, seen: number): void {
+  review({
     title: text.delete(name),
-    consequence: text.deleteHint(users),
-    label: common.delete,
+    confirm: common.delete,
+    destructive: true,
     done: text.deleted,
-    run: () => write('DELETE', `/roles/${id}`, undefined, { revision }),
+    seen,
+    propose: () => ({
+      edit: { deleteRole: { id } },
+      summary: <p>{text.deleteHint(users)}</p>,
+      save: (revision) => write('DELETE', `/roles/${id}`, undefined, { revision }),
+    }),
   });
 }
 
