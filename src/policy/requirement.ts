@@ -21,10 +21,14 @@ export interface Requirement {
 export function requirementOf(roles: readonly string[]): Requirement {
   const distinct = [...new Set(roles)];
   return {
-    authorities: distinct.filter((role) => !isAuthenticationAttribute(role) && !role.startsWith(RUN_AS_PREFIX)),
+    authorities: distinct.filter((role) => !isAuthenticationAttribute(role) && !isRunAs(role)),
     authentication: distinct.filter(isAuthenticationAttribute),
-    runAs: distinct.filter((role) => role.startsWith(RUN_AS_PREFIX)).map((role) => `ROLE_${role}`),
+    runAs: distinct.filter(isRunAs).map((role) => `ROLE_${role}`),
   };
+}
+
+export function isRunAs(role: string): boolean {
+  return role.startsWith(RUN_AS_PREFIX);
 }
 
 function isAuthenticationAttribute(role: string): role is AuthenticationAttribute {

@@ -141,6 +141,25 @@ const CASES = {
     expect(await ok(`role list --server 127.0.0.1:${server.port}`, { env })).toContain('ROLE_ADMIN');
   },
 
+  async 'saving a rule warns of a new role, and of no requirement'({ server, run, ok }) {
+    const adding = 'rule add /typo --roles ROLE_ADMN,ROLE_QA,ROLE_USER,IS_AUTHENTICATED_FULLY';
+    const warnings = (fate) =>
+      `warning: the role "ROLE_ADMN" ${fate}; did you mean "ROLE_ADMIN"?\nwarning: the role "ROLE_QA" ${fate}\n`;
+    expect((await run(`${adding} --dry-run`)).stderr).toBe(warnings('does not exist yet, and would be created'));
+    expect((await run(`${adding} --position 99`)).stderr).not.toContain('created');
+    const added = await run(`${adding} --json`);
+    expect(added).toMatchObject({ code: 0, stderr: warnings('did not exist, and was created') });
+    const { id } = JSON.parse(added.stdout).rule;
+    await ok(`rule edit --id ${id} --roles ROLE_ADMN`);
+    expect((await run('rule list --role guest')).stderr).toContain('does not exist; did you mean "ROLE_GUEST"?');
+
+    expect((await run(`rule edit --id ${id} --unset roles`)).stderr).toMatch(/requires nothing.*it denies everyone/);
+    await server.sql('update antgate.settings set allow_if_all_abstain = true');
+    expect((await run(`rule edit --id ${id} --roles RUN_AS_X`)).stderr).toMatch(/requires nothing.*lets everyone in/);
+    await server.sql('update antgate.settings set allow_if_all_abstain = false');
+    await ok(`rule remove --id ${id}`);
+  },
+
   async 'a candidate is tried on traffic and promoted'({ server, ok, refused, run, becomes }) {
     const rules = [...DATABASE_EXAMPLE.rules, { pattern: '/closing', roles: ['ROLE_ADMIN'] }];
     await refused(`shadow set ${scratchFile('rules:\n  - { patern: /a }')}`, 'policy.yaml:2: rules[0].patern');

@@ -54,6 +54,31 @@ describeWithPrograms('editing the policy in the console', { ...PROGRAMS, ...NGIN
     expect(await status()).toBe(403);
   });
 
+  test('a rule with no requirement warns, and so does a role that does not exist yet', async () => {
+    await suite.setPolicy({ rules: rulesFor('/a') });
+    const page = await suite.open('rules');
+    await button(page, 'Add a rule above rule 1').click();
+    const editor = () => page.locator('.rule-editor').innerText();
+    await field(page, 'Pattern').fill('/b');
+    await eventually(editor).toMatch(/requires nothing.*it denies everyone/);
+    await field(page, 'Roles').fill('ROLE_USR');
+    await field(page, 'Roles').press('Enter');
+    await eventually(editor).toContain('ROLE_USR does not exist yet, so saving creates it. Did you mean ROLE_USER?');
+    await button(page, 'Cancel').click();
+  });
+
+  test('deleting a role first shows who would gain access by losing it', async () => {
+    await suite.setPolicy({
+      hierarchy: ['ROLE_USER > ROLE_BANNED'],
+      rules: [{ pattern: '/forum', access: "!hasRole('BANNED')" }],
+    });
+    const page = await suite.open('roles');
+    await button(page, 'Delete ROLE_BANNED').click();
+    await eventually(() => dialogOf(page).innerText()).toMatch(/Gains\s+ROLE_USER/);
+    await confirm(page, 'Delete');
+    expect((await suite.api('GET', '/roles?name=ROLE_BANNED')).items).toEqual([]);
+  });
+
   test('an error shows while typing, blocks saving, and what was typed survives a look elsewhere', async () => {
     await suite.setPolicy({ rules: rulesFor('/a') });
     const page = await suite.open('rules');

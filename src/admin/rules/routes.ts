@@ -2,7 +2,8 @@ import { warningsAbout } from '../../analysis/lint/written-mistakes.ts';
 import type { App } from '../../http/fastify-app.ts';
 import { FieldError } from '../../policy/file/field.ts';
 import { readRuleJson } from '../../policy/file/read-rule.ts';
-import type { RuleSource } from '../../policy/source.ts';
+import type { RuleSource, Settings } from '../../policy/source.ts';
+import { readSettings } from '../../store/read-policy.ts';
 import type { Backend } from '../api/backend.ts';
 import { notFound } from '../api/not-found.ts';
 import { creation, editFor, question, route } from '../api/route.ts';
@@ -20,7 +21,11 @@ export function addRuleRoutes(app: App, backend: Backend): void {
   const answerWith = async ({ id, revision }: { id: number; revision?: number }): Promise<RuleAnswer> => {
     const policy = await backend.policy();
     const rule = policy.rules.find((each) => each.id === id) ?? notFound('rule', id);
-    return { revision: revision ?? policy.revision, rule: describeRule(rule), ...warningsOf(rule.source) };
+    return {
+      revision: revision ?? policy.revision,
+      rule: describeRule(rule),
+      ...warningsOf(rule.source, policy.settings),
+    };
   };
   const edit = { params: IdParams, querystring: RevisionQuery };
 
@@ -76,7 +81,7 @@ export function addRuleRoutes(app: App, backend: Backend): void {
       const known = await existingRoles(db, body.roles);
       const newRoles = [...new Set(body.roles)].filter((name) => !known.has(name));
       try {
-        return { problems: [], ...warningsOf(readRuleJson(body, beans, known)), newRoles };
+        return { problems: [], ...warningsOf(readRuleJson(body, beans, known), await readSettings(db)), newRoles };
       } catch (error) {
         if (!(error instanceof FieldError)) throw error;
         return { problems: error.problems, newRoles };
@@ -85,7 +90,7 @@ export function addRuleRoutes(app: App, backend: Backend): void {
   );
 }
 
-function warningsOf(rule: RuleSource): Pick<RuleAnswer, 'warnings'> {
-  const warnings = warningsAbout(rule);
+function warningsOf(rule: RuleSource, settings: Settings): Pick<RuleAnswer, 'warnings'> {
+  const warnings = warningsAbout(rule, settings);
   return warnings.length > 0 ? { warnings } : {};
 }

@@ -8,6 +8,7 @@ import { howOften } from '../callers/how-often.ts';
 import { describeRule } from '../rule-reference.ts';
 import type { StudiedPolicy } from '../studied-policy.ts';
 import { type Finding, findingAt } from './finding.ts';
+import { findingOf, missingRequirement } from './written-mistakes.ts';
 
 /** Faults in what one rule requires. */
 export function requirementMistakes(studied: StudiedPolicy, rule: Rule, budget: Budget): Finding[] {
@@ -32,17 +33,8 @@ function problemsOf(rule: Rule): Finding[] {
   }));
 }
 
-function noRequirement({ admissions, policy }: StudiedPolicy, rule: Rule): Finding[] {
-  if (admissions.of(rule).voters.length > 0) return [];
-  const outcome = policy.settings.allowIfAllAbstain ? 'allowIfAllAbstain lets everyone in' : 'it denies everyone';
-  return [
-    {
-      code: 'no_requirement',
-      severity: 'warning',
-      message: `${describeRule(rule)} requires nothing, so all voters abstain and ${outcome}`,
-      fix: 'give it roles, or say what is meant with access: permitAll or access: denyAll',
-    },
-  ];
+function noRequirement({ policy }: StudiedPolicy, rule: Rule): Finding[] {
+  return missingRequirement(rule.source, policy.settings).map((mistake) => findingOf(rule, mistake));
 }
 
 function pointlessRoles({ admissions }: StudiedPolicy, rule: Rule, budget: Budget): Finding[] {

@@ -2,9 +2,9 @@ import type { Problem } from '../../base/errors.ts';
 import { didYouMean } from '../../base/suggest.ts';
 import { quote } from '../../policy/file/field.ts';
 import { isEveryMethod, isMethod, KNOWN_METHODS, suggestMethod } from '../../policy/method.ts';
-import { AUTHENTICATION_ATTRIBUTES } from '../../policy/requirement.ts';
+import { AUTHENTICATION_ATTRIBUTES, isRunAs } from '../../policy/requirement.ts';
 import type { Rule } from '../../policy/rule.ts';
-import type { RuleSource } from '../../policy/source.ts';
+import type { RuleSource, Settings } from '../../policy/source.ts';
 import { describeRule } from '../rule-reference.ts';
 import { type Finding, findingAt } from './finding.ts';
 import { type Mistake, patternMistakes } from './pattern-mistakes.ts';
@@ -34,14 +34,31 @@ export function errorsIn(rule: RuleSource): Mistake[] {
 export function writtenMistakes(rule: Rule): Finding[] {
   return mistakesIn(rule.source)
     .filter((mistake) => !rule.problems.some(({ field }) => field === mistake.field))
-    .map(({ code, severity, what, fix }) =>
-      findingAt(rule, { code, severity, message: `${describeRule(rule)} ${what}`, fix }),
-    );
+    .map((mistake) => findingAt(rule, findingOf(rule, mistake)));
+}
+
+export function findingOf(rule: Rule, { code, severity, what, fix }: Mistake): Finding {
+  return { code, severity, message: `${describeRule(rule)} ${what}`, fix };
+}
+
+/** Run-as roles are no requirement, since nobody votes on them. */
+export function missingRequirement({ roles, access }: RuleSource, { allowIfAllAbstain }: Settings): Mistake[] {
+  if (access !== undefined || !roles.every(isRunAs)) return [];
+  const outcome = allowIfAllAbstain ? 'allowIfAllAbstain lets everyone in' : 'it denies everyone';
+  return [
+    {
+      field: 'roles',
+      code: 'no_requirement',
+      severity: 'warning',
+      what: `requires nothing, so all voters abstain and ${outcome}`,
+      fix: 'give it roles, or say what is meant with access: permitAll or access: denyAll',
+    },
+  ];
 }
 
 /** For whoever saves one rule. */
-export function warningsAbout(rule: RuleSource): Problem[] {
-  return mistakesIn(rule).map((mistake) => ({
+export function warningsAbout(rule: RuleSource, settings: Settings): Problem[] {
+  return [...mistakesIn(rule), ...missingRequirement(rule, settings)].map((mistake) => ({
     field: mistake.field,
     code: mistake.code,
     message: `the rule ${advice(mistake)}`,

@@ -3,15 +3,14 @@ import type { RevisionAnswer } from '../../admin/api/schemas.ts';
 import type { Role, RolePage } from '../../admin/roles/schemas.ts';
 import { AntgateError } from '../../base/errors.ts';
 import { suggesting } from '../../base/suggest.ts';
-import { nearestRole } from '../../policy/nearest-role.ts';
+import { nearestRole } from '../../policy/new-roles.ts';
 import { type Listing, type ListOptions, listPage } from '../manage/list-page.ts';
 import { type EditOptions, previewEdit } from '../manage/preview-edit.ts';
+import { readRoleNames } from '../manage/role-names.ts';
 import { runManaging } from '../manage/run-managing.ts';
 import { counted } from '../output/report.ts';
 import { printable } from '../output/terminal.ts';
 import type { AdminClient } from '../target/admin-client.ts';
-
-const MOST_NAMES_TO_SUGGEST_FROM = 1000;
 
 const ROLES: Listing<Role> = {
   path: '/roles',
@@ -60,10 +59,6 @@ function refuseGains(name: string, { changes }: Preview): void {
 async function findRole(api: AdminClient, name: string): Promise<Role> {
   const [role] = (await api.call<RolePage>('GET', '/roles', { query: { name } })).items;
   if (role?.name === name) return role;
-  const { items } = await api.call<RolePage>('GET', '/roles', { query: { limit: MOST_NAMES_TO_SUGGEST_FROM } });
-  const names = items.map((each) => each.name);
-  throw new AntgateError(
-    'not_found',
-    `there is no role ${JSON.stringify(name)}${suggesting(nearestRole(name, names))}`,
-  );
+  const nearest = nearestRole(name, await readRoleNames(api));
+  throw new AntgateError('not_found', `there is no role ${JSON.stringify(name)}${suggesting(nearest)}`);
 }

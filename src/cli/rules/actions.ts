@@ -3,6 +3,7 @@ import type { Rule, RuleAnswer, RuleInput } from '../../admin/rules/schemas.ts';
 import { AntgateError, describeProblems } from '../../base/errors.ts';
 import { type Listing, type ListOptions, listPage } from '../manage/list-page.ts';
 import { type EditOptions, previewEdit } from '../manage/preview-edit.ts';
+import { searchingByRole, warningOfNewRoles } from '../manage/role-names.ts';
 import { type Outcome, runManaging } from '../manage/run-managing.ts';
 import { formatTable } from '../output/table.ts';
 import { printable, tell } from '../output/terminal.ts';
@@ -31,12 +32,14 @@ const RULES: Listing<Rule> = {
 };
 
 export function listRules(options: ListOptions & { role?: string }): Promise<void> {
-  return runManaging(options, (api) => listPage(api, RULES, options, { role: options.role }));
+  return runManaging(options, (api) =>
+    searchingByRole(api, options.role, () => listPage(api, RULES, options, { role: options.role })),
+  );
 }
 
 export function addRule(pattern: string, options: EditOptions & Fields & { position?: number }): Promise<void> {
   const json = { ...fieldsOf(options), pattern, position: options.position };
-  return runManaging({ ...options, storesRules: true }, async (api) => {
+  return storingRule(options, async (api) => {
     if (options.dryRun) return previewEdit(api, { addRule: json });
     return shown('Added', await api.call('POST', '/rules', { query: { revision: options.ifRevision }, json }));
   });
@@ -50,7 +53,7 @@ export function editRule(options: OfRule & Fields & { unset?: string[] }): Promi
   if (Object.keys(given).length + unset.length === 0) {
     throw new AntgateError('bad_usage', 'give a field to change, such as --roles, or --unset');
   }
-  return runManaging({ ...options, storesRules: true }, async (api) => {
+  return storingRule(options, async (api) => {
     const { rule, revision } = await readRule(api, id);
     const json = { pattern: rule.pattern, ...fieldsOf(rule, unset), ...given };
     if (options.dryRun) return previewEdit(api, { changeRule: { id, rule: json } });
@@ -76,6 +79,11 @@ export function removeRule(options: OfRule): Promise<void> {
     const answer = await api.call<RevisionAnswer>('DELETE', `/rules/${id}`, { query: { revision } });
     return { answer, text: printable(`Removed ${rule.pattern}. The policy is at revision ${answer.revision}.`) };
   });
+}
+
+function storingRule(options: EditOptions & Fields, work: (api: AdminClient) => Promise<Outcome>): Promise<void> {
+  const named = { roles: options.roles, fate: options.dryRun ? 'previewed' : 'saved' } as const;
+  return runManaging({ ...options, storesRules: true }, (api) => warningOfNewRoles(api, named, () => work(api)));
 }
 
 function readRule(api: AdminClient, id: number): Promise<RuleAnswer> {

@@ -29,6 +29,11 @@ export const terms = translated({
   when: ['When', '时间'],
   address: ['Address', '地址'],
   fix: ['Fix:', '建议：'],
+  newRole: [
+    (name: string) => `The role ${name} does not exist yet, so saving creates it.`,
+    (name: string) => `角色 ${name} 尚不存在，保存时将新建。`,
+  ],
+  didYouMean: [(name: string) => `Did you mean ${name}?`, (name: string) => `是否想输入 ${name}？`],
   username: ['Username', '用户名'],
   passwordHint: ['At least 8 characters.', '至少 8 个字符。'],
 });

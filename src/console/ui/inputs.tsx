@@ -70,6 +70,8 @@ interface NamesProps extends FieldProps, Bound<readonly string[]> {
   readonly suggestions?: readonly string[];
   /** What ends a name besides Enter. A pattern may hold a comma. */
   readonly separator?: RegExp;
+  /** Also sees what is being typed, since the click that makes that count may be the one that saves it. */
+  readonly warningAbout?: (names: readonly string[]) => string | undefined;
 }
 
 /** A list of names, typed or picked one at a time. What is typed counts as soon as the focus leaves. */
@@ -79,6 +81,7 @@ export function NamesField({
   placeholder,
   suggestions = [],
   separator = /[,，]/,
+  warningAbout,
   ...field
 }: NamesProps): VNode {
   const list = useId();
@@ -91,8 +94,10 @@ export function NamesField({
     if (names.length > 0) onChange([...new Set([...value, ...names])]);
     setTyped('');
   }
+  const begun = typed.trim();
+  const isFinished = begun !== '' && !suggestions.some((name) => name.startsWith(begun));
   return (
-    <Field {...field}>
+    <Field {...field} warning={field.warning ?? warningAbout?.(isFinished ? [...value, begun] : value)}>
       {(control) => (
         <div class="input names">
           {value.map((name) => (

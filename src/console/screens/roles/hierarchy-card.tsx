@@ -5,6 +5,7 @@ import type { HierarchyAnswer, Inheritance } from '../../../admin/roles/schemas.
 import { get, write } from '../../api/request.ts';
 import { useLive } from '../../api/use-loaded.ts';
 import { useRoleNames } from '../../api/whole-lists.ts';
+import { newRolesWarning } from '../../parts/new-roles.ts';
 import { EditBadge } from '../../parts/revision-changes.tsx';
 import { review } from '../../review/review.tsx';
 import { Button } from '../../ui/button.tsx';
@@ -83,13 +84,20 @@ function Link({ higher, lower }: Inheritance): VNode {
 function LinkDialog({ from, seen, onClose }: { from: string; seen: number | undefined; onClose: () => void }): VNode {
   const [higher, setHigher] = useState(from);
   const [lower, setLower] = useState('');
-  const shared = { mono: true, required: true, suggestions: useRoleNames() };
+  const roleNames = useRoleNames();
+  const naming = (value: string) => ({
+    value,
+    mono: true,
+    required: true,
+    suggestions: roleNames,
+    warning: newRolesWarning([value.trim()].filter(Boolean), roleNames),
+  });
   const run = async (): Promise<void> => reviewLink({ higher: higher.trim(), lower: lower.trim() }, 'added', seen);
   return (
     <Dialog title={text.link} onClose={onClose} action={{ label: common.review, run }}>
       <div class="fields">
-        <TextField {...shared} label={text.higher} placeholder="ROLE_ADMIN" value={higher} onChange={setHigher} />
-        <TextField {...shared} label={text.lower} placeholder="ROLE_USER" value={lower} onChange={setLower} />
+        <TextField {...naming(higher)} label={text.higher} placeholder="ROLE_ADMIN" onChange={setHigher} />
+        <TextField {...naming(lower)} label={text.lower} placeholder="ROLE_USER" onChange={setLower} />
       </div>
     </Dialog>
   );

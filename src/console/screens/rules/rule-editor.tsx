@@ -6,6 +6,7 @@ import { useAction } from '../../api/use-action.ts';
 import { TYPING, useLoaded } from '../../api/use-loaded.ts';
 import { useRoleNames } from '../../api/whole-lists.ts';
 import { MethodsField } from '../../parts/methods-field.tsx';
+import { newRolesWarning } from '../../parts/new-roles.ts';
 import { strategies, terms } from '../../parts/text.ts';
 import { Button } from '../../ui/button.tsx';
 import { Form } from '../../ui/form.tsx';
@@ -56,7 +57,6 @@ export function RuleEditor({ edited, total, onSaved, onCancel }: EditorProps): V
     warning: checked?.warnings?.find(({ field }) => field === name)?.message,
     onChange: (value: RuleFields[Name]) => draft.set({ ...edited, fields: { ...fields, [name]: value } }),
   });
-  const newRoles = checked?.newRoles.filter((name) => !BUILT_IN.includes(name)) ?? [];
   const title = original ? text.edit(original.position) : text.newRule;
   return (
     <fieldset ref={box} class="rule-editor" aria-label={title}>
@@ -69,7 +69,8 @@ export function RuleEditor({ edited, total, onSaved, onCancel }: EditorProps): V
           <NamesField
             {...bind('roles')}
             suggestions={[...new Set([...roleNames, ...BUILT_IN])]}
-            hint={newRoles.length > 0 ? text.newRoles(newRoles.join(', ')) : text.rolesHint}
+            hint={text.rolesHint}
+            warningAbout={(names) => newRolesWarning(names, roleNames)}
           />
 
           <TextField {...bind('label')} />

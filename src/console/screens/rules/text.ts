@@ -52,7 +52,6 @@ export const text = translated({
     'Any one of them is enough, unless the strategy is unanimous.',
     '持有其中任一角色即可（“一致通过”时须全部持有）。',
   ],
-  newRoles: [(names: string) => `Saving creates ${names}.`, (names: string) => `保存时将新建角色：${names}。`],
   accessHint: ['Optional. A Spring Security expression.', '可选。Spring Security 表达式。'],
   policyStrategy: ['As the policy', '跟随全局设置'],
   last: ['Last', '最后'],
