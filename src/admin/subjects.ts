@@ -6,6 +6,7 @@ import { addDecisionRoutes } from './decisions/routes.ts';
 import { addHistoryRoutes } from './history/routes.ts';
 import { addRoleRoutes } from './roles/routes.ts';
 import { addRuleRoutes } from './rules/routes.ts';
+import { addServedFileRoutes } from './served-file/routes.ts';
 import { addSettingsRoutes } from './settings/routes.ts';
 import { addShadowRoutes } from './shadow/routes.ts';
 import { addThrottleRoutes } from './throttles/routes.ts';
@@ -22,6 +23,7 @@ export function addAdminRoutes(app: App, backend: Backend): void {
   addDecisionRoutes(app, backend);
   addAnalysisRoutes(app, backend);
   addTransferRoutes(app, backend);
+  addServedFileRoutes(app, backend);
   addHistoryRoutes(app, backend);
   addShadowRoutes(app, backend);
 }

@@ -81,6 +81,7 @@ export class Evaluation {
     const { caller, request } = this;
     return {
       name: caller.name,
+      email: caller.email,
       level: caller.level,
       authorities: caller.authorities,
       reachable: this.#reach.set,

@@ -6,6 +6,8 @@ import { ANONYMOUS, anonymousBecause, type Caller } from './caller.ts';
 /** Names a caller who is given by authorities alone. */
 export const UNNAMED_CALLER = 'someone';
 
+export type ScenarioCaller = Pick<Scenario, 'user' | 'authorities' | 'email' | 'level'>;
+
 export function requestOf({ method, uri, host, ip, headers = {} }: Scenario): AccessRequest {
   return {
     method,
@@ -18,14 +20,14 @@ export function requestOf({ method, uri, host, ip, headers = {} }: Scenario): Ac
 
 /** Throws for a user who does not exist, since a typo would otherwise pass as an anonymous caller. */
 export function callerOf(
-  { user, authorities, level = 'full' }: Pick<Scenario, 'user' | 'authorities' | 'level'>,
+  { user, authorities, email, level = 'full' }: ScenarioCaller,
   findUser: (username: string) => UserEntry | undefined,
 ): Caller {
-  if (authorities) return { name: user ?? UNNAMED_CALLER, level, authorities };
+  if (authorities) return { name: user ?? UNNAMED_CALLER, level, authorities, email };
   if (user === undefined) return ANONYMOUS;
   const entry = findUser(user);
   if (!entry) throw new AntgateError('unknown_user', `there is no user ${JSON.stringify(user)}`);
   if (entry.locked) return anonymousBecause('the user is locked');
   if (entry.enabled === false) return anonymousBecause('the user is disabled');
-  return { name: user, level, authorities: entry.roles ?? [] };
+  return { name: user, level, authorities: entry.roles ?? [], email: entry.email ?? undefined };
 }

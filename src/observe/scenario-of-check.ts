@@ -13,7 +13,7 @@ const MAX_WORD_LENGTH = 1024;
  * It keeps little else of the request alive.
  */
 export function scenarioOf({ request, caller }: Check): Scenario {
-  const { name, level, authorities } = caller;
+  const { name, level, authorities, email } = caller;
   const { method, uri, host, ip } = request;
   const isKnown = name !== null && level !== 'anonymous';
   const mark = uri.indexOf('?');
@@ -25,13 +25,14 @@ export function scenarioOf({ request, caller }: Check): Scenario {
     ip: ip === null ? undefined : detached(ip.slice(0, MAX_WORD_LENGTH)),
     user: isKnown ? name : undefined,
     authorities: isKnown ? authorities : undefined,
+    email: isKnown ? email : undefined,
     level: isKnown ? level : undefined,
   };
 }
 
-export function bytesOfScenario({ method, uri, host, ip, user, authorities = [] }: Scenario): number {
+export function bytesOfScenario({ method, uri, host, ip, user, email, authorities = [] }: Scenario): number {
   const ofRequest = bytesOfText(method) + bytesOfText(uri) + bytesOfText(host) + bytesOfText(ip);
-  return ofRequest + bytesOfText(user) + bytesOfTexts(authorities);
+  return ofRequest + bytesOfText(user) + bytesOfText(email) + bytesOfTexts(authorities);
 }
 
 /** Copying every one measured a microsecond for each denial, so a short text may stay alive whole. */

@@ -11,6 +11,9 @@ export interface UserEntry {
   readonly username: string;
   /** A stored form, such as `{argon2}...`. */
   readonly password?: string | undefined;
+  /** Null clears the stored one, as it does for `displayName`. */
+  readonly email?: string | null | undefined;
+  readonly displayName?: string | null | undefined;
   readonly roles?: readonly string[] | undefined;
   readonly enabled?: boolean | undefined;
   readonly locked?: boolean | undefined;
@@ -26,6 +29,8 @@ export interface Scenario {
   /** One of the policy's users, or only a name when `authorities` is given. */
   readonly user?: string | undefined;
   readonly authorities?: readonly string[] | undefined;
+  /** Only with `authorities`: one of the policy's users has their own. */
+  readonly email?: string | undefined;
   readonly level?: Exclude<Level, 'anonymous'> | undefined;
 }
 

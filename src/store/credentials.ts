@@ -1,6 +1,6 @@
 import type { TokenScopeSource } from '../decision/token-scope.ts';
 import { sql } from './kysely.ts';
-import { readDetail } from './read-users.ts';
+import { DETAILS } from './read-users.ts';
 import type { Queries } from './schema.ts';
 
 export type CredentialKind = 'session' | 'token';
@@ -38,8 +38,7 @@ const milliseconds = (column: string) =>
 /** A user's roles are read once, however many of the credentials are theirs. Those come in a row, and share the array. */
 export async function findCredentials(db: Queries, hashes: readonly string[]): Promise<StoredCredential[]> {
   const { rows } = await sql<Omit<StoredCredential, 'roles'> & { roles: string[] | null }>`
-    select c.*, u.username, u.enabled, u.locked,
-      ${readDetail('u.email')} as email, ${readDetail('u.display_name')} as "displayName",
+    select c.*, u.username, u.enabled, u.locked, ${DETAILS},
       case when row_number() over (partition by u.id) = 1 then
         (select coalesce(json_agg(r.name order by r.name collate "C"), '[]')
          from antgate.user_role ur join antgate.role r on r.id = ur.rid where ur.uid = u.id)

@@ -22,9 +22,11 @@ export async function readDocument(trx: Queries, { passwords }: { passwords: boo
     hierarchy: await readHierarchy(trx),
     roles: roles.map(({ name, label }) => ({ name, label: label ?? undefined })),
     rules,
-    users: (await readUsers(trx)).map(({ username, password, roles, enabled, locked }) => ({
+    users: (await readUsers(trx)).map(({ username, password, email, displayName, roles, enabled, locked }) => ({
       username,
       password: passwords ? (password ?? undefined) : undefined,
+      email: email ?? undefined,
+      displayName: displayName ?? undefined,
       roles,
       enabled,
       locked,

@@ -1,5 +1,5 @@
-import type { RawBuilder } from 'kysely';
 import { LIMITS } from '../base/limits.ts';
+import { usableDisplayName, usableEmail } from '../policy/user-details.ts';
 import { sql } from './kysely.ts';
 import { readInBatches } from './read-in-batches.ts';
 import type { Queries } from './schema.ts';
@@ -8,6 +8,8 @@ export interface StoredUser {
   readonly id: number;
   readonly username: string;
   readonly password: string | null;
+  readonly email: string | null;
+  readonly displayName: string | null;
   readonly enabled: boolean;
   readonly locked: boolean;
   /** Held directly, sorted. */
@@ -16,21 +18,26 @@ export interface StoredUser {
 
 const MAX_DETAIL_BYTES = 4 * LIMITS.nameLength;
 
-/** An email or a display name. SQL can store a gigabyte there, so what is too long to be usable is not fetched. */
-export function readDetail(column: string): RawBuilder<string | null> {
-  return sql`case when octet_length(${sql.ref(column)}) <= ${sql.lit(MAX_DETAIL_BYTES)} then ${sql.ref(column)} end`;
+const detail = (column: string) =>
+  sql`case when octet_length(${sql.ref(column)}) <= ${sql.lit(MAX_DETAIL_BYTES)} then ${sql.ref(column)} end`;
+
+/** Of the user `u`. SQL can store a gigabyte there, so what is too long to be usable is not fetched. */
+export const DETAILS = sql`${detail('u.email')} as email, ${detail('u.display_name')} as "displayName"`;
+
+export function withUsableDetails<Row extends Pick<StoredUser, 'email' | 'displayName'>>(row: Row): Row {
+  return { ...row, email: usableEmail(row.email) ?? null, displayName: usableDisplayName(row.displayName) ?? null };
 }
 
 /** Every user, by name. Needs a transaction. */
 export async function readUsers(trx: Queries): Promise<StoredUser[]> {
   const query = sql<StoredUser>`
-    select u.id, u.username, u.password, u.enabled, u.locked, coalesce(held.roles, '[]') as roles
+    select u.id, u.username, u.password, ${DETAILS}, u.enabled, u.locked, coalesce(held.roles, '[]') as roles
     from antgate.user u left join (
       select ur.uid, json_agg(r.name order by r.name collate "C") as roles
       from antgate.user_role ur join antgate.role r on r.id = ur.rid group by ur.uid
     ) held on held.uid = u.id
     order by u.username collate "C"`;
   const users: StoredUser[] = [];
-  for await (const rows of readInBatches(trx, query)) users.push(...rows);
+  for await (const rows of readInBatches(trx, query)) users.push(...rows.map(withUsableDetails));
   return users;
 }

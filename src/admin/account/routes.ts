@@ -30,9 +30,10 @@ export function addAccountRoutes(app: App, backend: Backend, { gate, passwords, 
   };
 
   app.get('/account', route('getAccount', "The caller's account", Account), async (request) => {
-    const { id, username, roles, hasPassword } = await readUser(db, ownerOf(request).userId);
+    const { id, username, email, displayName, roles, hasPassword } = await readUser(db, ownerOf(request).userId);
     const reach = gate.policy().hierarchy.reach(roles);
-    return { id, username, roles, authorities: reach.list, administrator: reach.set.has(ADMIN_AUTHORITY), hasPassword };
+    const administrator = reach.set.has(ADMIN_AUTHORITY);
+    return { id, username, email, displayName, roles, authorities: reach.list, administrator, hasPassword };
   });
 
   app.post(

@@ -1,10 +1,12 @@
 import Type, { type Static } from 'typebox';
-import { Id, Input, List } from '../api/schemas.ts';
+import { Id, Input, List, Nullable } from '../api/schemas.ts';
 import { Password } from '../users/schemas.ts';
 
 export const Account = Type.Object({
   id: Id,
   username: Type.String(),
+  email: Nullable(Type.String()),
+  displayName: Nullable(Type.String()),
   roles: List(Type.String()),
   /** The roles with all that they inherit. */
   authorities: List(Type.String()),

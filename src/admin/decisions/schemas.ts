@@ -24,6 +24,7 @@ export const Scenario = Input({
   headers: Type.Optional(Texts),
   user: OptionalText,
   authorities: Type.Optional(List(Type.String())),
+  email: Type.Optional(Type.String({ description: 'Only with authorities' })),
   level: Type.Optional(Choice(['full', 'remembered'])),
 });
 export type Scenario = Static<typeof Scenario>;

@@ -30,7 +30,8 @@ const SUBJECT = sql`case entity
   when 'settings' then coalesce((select string_agg(key, ', ') from jsonb_each(after) where value <> before->key), '')
   when 'history' then format('%s entries before %s', before->>'entries', before->>'before')
   else concat_ws(': ', ${sql.join(['pattern', 'username', 'role', 'name'].map(column))}) end`;
-const SEARCHED = sql`concat_ws(' ', actor, ${SUBJECT}, before->>'pattern', ${column('label')})`;
+const SEARCHED = sql`concat_ws(' ', actor, ${SUBJECT}, before->>'pattern', ${column('label')},
+  before->>'email', after->>'email', before->>'display_name', after->>'display_name')`;
 
 /** The newest first. */
 export function listHistory(

@@ -1,4 +1,5 @@
 import Type, { type Static } from 'typebox';
+import { USER_FIELDS } from '../../store/import/write-users.ts';
 import { Choice, Flag, IF_REVISION, Input, List, Position, Revision } from '../api/schemas.ts';
 import { Inheritance } from '../roles/schemas.ts';
 
@@ -32,9 +33,7 @@ export const WriteReport = Type.Object({
   rules: Type.Object({ added: Mentions, changed: Mentions, moved: Mentions, removed: Mentions }),
   users: Type.Object({
     added: Names,
-    changed: List(
-      Type.Object({ username: Type.String(), fields: List(Choice(['password', 'roles', 'enabled', 'locked'])) }),
-    ),
+    changed: List(Type.Object({ username: Type.String(), fields: List(Choice(USER_FIELDS)) })),
     removed: Names,
     passwordsKept: Type.Integer(),
   }),

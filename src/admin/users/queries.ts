@@ -5,7 +5,9 @@ import { fieldError, quote } from '../../policy/file/field.ts';
 import { keepingAnAdministrator } from '../../store/administrators.ts';
 import { sql } from '../../store/kysely.ts';
 import { equals, type Page, type Paging, readPage } from '../../store/paging.ts';
+import { DETAILS, withUsableDetails } from '../../store/read-users.ts';
 import type { Queries } from '../../store/schema.ts';
+import { LISTING_FILE } from '../../store/served-file.ts';
 import { SESSION_END } from '../../store/sweep.ts';
 import { type Actor, lockPolicy, tellTriggers, writeWithoutQueueing } from '../../store/transaction.ts';
 import { notFound } from '../api/not-found.ts';
@@ -15,12 +17,15 @@ import { existingRoles, setRoles } from '../roles/queries.ts';
 export interface UserSummary {
   readonly id: number;
   readonly username: string;
+  readonly email: string | null;
+  readonly displayName: string | null;
   readonly roles: readonly string[];
   readonly enabled: boolean;
   readonly locked: boolean;
   readonly hasPassword: boolean;
   readonly sessions: number;
   readonly tokens: number;
+  readonly policyFile: string | null;
   readonly version: string;
 }
 
@@ -34,7 +39,7 @@ export interface UserEditor {
 }
 
 /** What is left out stays. `password` is a stored form, or null for none. */
-export interface UserEdit extends Pick<UserEntry, 'roles' | 'enabled' | 'locked'> {
+export interface UserEdit extends Pick<UserEntry, 'email' | 'displayName' | 'roles' | 'enabled' | 'locked'> {
   readonly password?: string | null | undefined;
 }
 
@@ -45,7 +50,7 @@ export async function listUsers(
   const held = sql`antgate.user_role ur join antgate.role r on r.id = ur.rid where ur.uid = u.id`;
   const listing = {
     columns: sql`id, username, (select coalesce(json_agg(r.name order by r.name collate "C"), '[]') from ${held}) as roles,
-      enabled, locked, password is not null as "hasPassword",
+      ${DETAILS}, enabled, locked, password is not null as "hasPassword", ${LISTING_FILE} as "policyFile",
       (select count(*)::integer from antgate.session where uid = u.id and ${SESSION_END} > now()) as sessions,
       (select count(*)::integer from antgate.api_token where uid = u.id and expires_at > now()) as tokens`,
     from: sql`antgate.user u`,
@@ -54,11 +59,11 @@ export async function listUsers(
       equals('username', query.username),
       query.role === undefined ? undefined : sql`exists (select from ${held} and r.name = ${query.role})`,
     ],
-    searched: sql`username`,
+    searched: sql`concat_ws(chr(10), username, email, display_name)`,
     order: sql`username`,
   };
   const { items, total } = await readPage<Omit<UserSummary, 'version'>>(db, listing, query);
-  return { items: items.map((user) => ({ ...user, version: versionOf(user) })), total };
+  return { items: items.map(withUsableDetails).map((user) => ({ ...user, version: versionOf(user) })), total };
 }
 
 export async function readUser(db: Queries, id: number): Promise<UserSummary> {
@@ -66,11 +71,11 @@ export async function readUser(db: Queries, id: number): Promise<UserSummary> {
 }
 
 export function addUser(db: Queries, actor: Actor, username: string, user: UserEdit): Promise<UserSummary> {
-  const { password, enabled, locked, roles = [] } = user;
+  const { password, email, displayName, enabled, locked, roles = [] } = user;
   return writeWithoutQueueing(db, actor, async (trx) => {
     const added = await trx
       .insertInto('antgate.user')
-      .values({ username, password, enabled, locked })
+      .values({ username, password, email, display_name: displayName, enabled, locked })
       .onConflict((conflict) => conflict.column('username').doNothing())
       .returning('id')
       .executeTakeFirst();
@@ -154,9 +159,13 @@ function editUser<Result>(
 }
 
 async function writeEdit(trx: Queries, { sessionId }: UserEditor, id: number, edit: UserEdit): Promise<UserSummary> {
-  const { password, enabled, locked, roles } = edit;
+  const { password, email, displayName, enabled, locked, roles } = edit;
   if (sessionId) await tellTriggers(trx, 'keep_session', sessionId);
-  await trx.updateTable('antgate.user').set({ id, password, enabled, locked }).where('id', '=', id).execute();
+  await trx
+    .updateTable('antgate.user')
+    .set({ id, password, email, display_name: displayName, enabled, locked })
+    .where('id', '=', id)
+    .execute();
   if (roles) await setRolesOfUser(trx, id, roles);
   return readUser(trx, id);
 }
@@ -169,6 +178,9 @@ async function setRolesOfUser(trx: Queries, id: number, roles: readonly string[]
 }
 
 /** Nothing of the password's hash goes into it. */
-function versionOf({ username, roles, enabled, locked, hasPassword }: Omit<UserSummary, 'version'>): string {
-  return hash('sha256', JSON.stringify([username, roles, enabled, locked, hasPassword])).slice(0, 16);
+function versionOf(user: Omit<UserSummary, 'version'>): string {
+  const { username, email, displayName, roles, enabled, locked, hasPassword } = user;
+  // Left out when there are none, so that a replica which knows of neither agrees on the version.
+  const details = email === null && displayName === null ? [] : [email, displayName];
+  return hash('sha256', JSON.stringify([username, roles, enabled, locked, hasPassword, ...details])).slice(0, 16);
 }

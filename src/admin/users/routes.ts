@@ -4,13 +4,15 @@ import { refuseLongPassword } from '../../http/password-refusals.ts';
 import { hashPassword } from '../../identity/password/password.ts';
 import { fieldError, quote } from '../../policy/file/field.ts';
 import { usernameFault } from '../../policy/names.ts';
+import { displayNameFault, emailFault } from '../../policy/user-details.ts';
+import { comebackWarnings } from '../../store/served-file.ts';
 import { refuseToken } from '../api/access.ts';
 import type { Backend } from '../api/backend.ts';
 import { creation, route } from '../api/route.ts';
-import { IdParams, Removed } from '../api/schemas.ts';
+import { IdParams } from '../api/schemas.ts';
 import { readGrantedRoles } from '../roles/queries.ts';
 import { addUser, changeUser, deleteUser, listUsers, readUser, type UserEdit, type UserEditor } from './queries.ts';
-import { NewUser, User, UserPage, UserPatch, UserQuery, VersionQuery } from './schemas.ts';
+import { NewUser, RemovedUser, User, UserPage, UserPatch, UserQuery, VersionQuery } from './schemas.ts';
 
 export function addUserRoutes(app: App, backend: Backend): void {
   const db = backend.database.access;
@@ -21,11 +23,13 @@ export function addUserRoutes(app: App, backend: Backend): void {
   };
   const readEdit = async (
     request: FastifyRequest,
-    { password, roles, enabled, locked }: UserPatch,
+    { password, email, displayName, roles, enabled, locked }: UserPatch,
   ): Promise<UserEdit> => {
     if (password !== undefined) refuseToken(backend.operatorOf(request), 'set a password');
     if (password) refuseLongPassword(password);
     return {
+      email: checked('email', email, emailFault),
+      displayName: checked('displayName', displayName, displayNameFault),
       roles: roles && (await readGrantedRoles(db, roles)),
       password: typeof password === 'string' ? await hashPassword(password) : password,
       enabled,
@@ -60,10 +64,24 @@ export function addUserRoutes(app: App, backend: Backend): void {
 
   app.delete(
     '/users/:id',
-    route('deleteUser', 'Delete a user, with their sessions and tokens', Removed, edit),
+    route('deleteUser', 'Delete a user, with their sessions and tokens', RemovedUser, edit),
     async (request) => {
+      const { username } = await readUser(db, request.params.id);
+      const warnings = await comebackWarnings(db, [username]);
       await deleteUser(db, editorOf(request), request.params.id);
-      return { removed: 1 };
+      return { removed: 1, ...(warnings.length > 0 && { warnings }) };
     },
   );
+}
+
+/** Empty text clears it too, as it does in a policy file. */
+function checked(
+  field: string,
+  text: string | null | undefined,
+  faultOf: (text: string) => string | null,
+): string | null | undefined {
+  if (!text) return text === undefined ? undefined : null;
+  const fault = faultOf(text);
+  if (fault) throw fieldError(field, 'bad_name', `${quote(text)} ${fault}`);
+  return text;
 }

@@ -1,5 +1,5 @@
 import Type, { type Static } from 'typebox';
-import { Flag, Id, Input, List, PAGING, pageOf } from '../api/schemas.ts';
+import { Flag, Id, Input, List, Nullable, PAGING, pageOf, Removed } from '../api/schemas.ts';
 
 export const MIN_PASSWORD_LENGTH = 8;
 
@@ -8,6 +8,8 @@ export const Password = Type.String({ minLength: MIN_PASSWORD_LENGTH, descriptio
 export const User = Type.Object({
   id: Id,
   username: Type.String(),
+  email: Nullable(Type.String()),
+  displayName: Nullable(Type.String()),
   /** Held directly. */
   roles: List(Type.String()),
   enabled: Type.Boolean(),
@@ -15,7 +17,10 @@ export const User = Type.Object({
   hasPassword: Type.Boolean({ description: 'False for a service account, which cannot sign in' }),
   sessions: Type.Integer({ description: 'How many are live' }),
   tokens: Type.Integer({ description: 'How many API tokens have not expired' }),
-  version: Type.String({ description: 'Differs when the name, the roles, enabled, locked or hasPassword do' }),
+  policyFile: Nullable(Type.String({ description: 'The file of serve --policy, if it lists this user' })),
+  version: Type.String({
+    description: 'Differs when the name, the email, the display name, the roles, enabled, locked or hasPassword do',
+  }),
 });
 export type User = Static<typeof User>;
 
@@ -29,7 +34,12 @@ export type UserQuery = Static<typeof UserQuery>;
 export const UserPage = Type.Object(pageOf(User));
 export type UserPage = Static<typeof UserPage>;
 
+const Detail = (description: string) =>
+  Type.Optional(Type.Unsafe<string | null>({ type: ['string', 'null'], description: `${description}; null for none` }));
+
 const USER_FIELDS = {
+  email: Detail('Apps and rules trust it'),
+  displayName: Detail('The name to show to people'),
   roles: Type.Optional(List(Type.String())),
   enabled: Flag('True for a new user unless given'),
   locked: Flag('False for a new user unless given'),
@@ -45,6 +55,9 @@ export const UserPatch = Input({
   ...USER_FIELDS,
 });
 export type UserPatch = Static<typeof UserPatch>;
+
+export const RemovedUser = Type.Object({ ...Removed.properties, warnings: Type.Optional(List(Type.String())) });
+export type RemovedUser = Static<typeof RemovedUser>;
 
 export const VersionQuery = Input({
   version: Type.Optional(Type.String({ description: 'Refuses with 409 unless the user is still at this version' })),

@@ -2,6 +2,7 @@ import { hash } from 'node:crypto';
 import type { Logger } from 'pino';
 import type { PolicyDocument } from '../../policy/document.ts';
 import type { Beans } from '../../policy/plugin.ts';
+import type { ImportReport } from '../../store/import/import-policy.ts';
 import type { Queries } from '../../store/schema.ts';
 import type { Configuration } from './configuration.ts';
 
@@ -24,14 +25,21 @@ export async function readPolicySeed(path: string, beans: Beans): Promise<Policy
 export async function importSeed(
   db: Queries,
   { name, document, digest }: PolicySeed,
-  { beans }: Configuration,
+  { beans, options: { syncUsers } }: Configuration,
   log: Logger,
 ): Promise<void> {
-  const { importPolicy } = await import('../../store/import/import-policy.ts');
-  const { skipped, revision, warnings } = await importPolicy(db, document, { actor: `file:${name}`, beans, digest });
-  log.info(
-    { file: name, revision },
-    skipped ? 'the policy file is as last imported, so live edits stay' : 'imported the policy file',
-  );
-  if (digest !== undefined) for (const warning of warnings) log.warn({ file: name }, warning);
+  const logOutcome = ({ skipped, revision }: ImportReport): void =>
+    log.info(
+      { file: name, revision },
+      skipped ? 'the policy file is as last imported, so live edits stay' : 'imported the policy file',
+    );
+  if (digest === undefined) {
+    const { importPolicy } = await import('../../store/import/import-policy.ts');
+    return logOutcome(await importPolicy(db, document, { actor: `file:${name}`, beans }));
+  }
+  const { importServedFile } = await import('../../admin/served-file/import-served-file.ts');
+  const { report, notes } = await importServedFile(db, { name, document, digest, syncUsers }, beans);
+  logOutcome(report);
+  for (const warning of report.warnings) log.warn({ file: name }, warning);
+  for (const { level, user, message } of notes) log[level]({ file: name, user }, message);
 }

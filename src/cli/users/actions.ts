@@ -1,18 +1,21 @@
-import type { Removed } from '../../admin/api/schemas.ts';
-import type { User, UserPage, UserPatch } from '../../admin/users/schemas.ts';
+import type { RemovedUser, User, UserPage, UserPatch } from '../../admin/users/schemas.ts';
 import { AntgateError } from '../../base/errors.ts';
 import { readNewPassword } from '../input/read-password.ts';
 import { type Listing, type ListOptions, listPage } from '../manage/list-page.ts';
 import { type ManageOptions, type Outcome, runManaging } from '../manage/run-managing.ts';
 import { formatTable } from '../output/table.ts';
-import { printable } from '../output/terminal.ts';
+import { printable, tell } from '../output/terminal.ts';
 import type { AdminClient } from '../target/admin-client.ts';
+
+type Details = Pick<UserPatch, 'email' | 'displayName'>;
 
 const USERS: Listing<User> = {
   path: '/users',
   noun: 'users',
   columns: {
     USERNAME: (user) => user.username,
+    NAME: (user) => user.displayName,
+    EMAIL: (user) => user.email,
     STATE: (user) => [!user.enabled && 'disabled', user.locked && 'locked'].filter(Boolean).join(', ') || 'active',
     PASSWORD: (user) => (user.hasPassword ? 'set' : 'none'),
     SESSIONS: (user) => user.sessions,
@@ -31,12 +34,20 @@ export function showUser(username: string, options: ManageOptions): Promise<void
 
 export function addUser(
   username: string,
-  options: ManageOptions & { roles?: string[]; serviceAccount?: boolean },
+  options: ManageOptions & Details & { roles?: string[]; serviceAccount?: boolean },
 ): Promise<void> {
   return runManaging(options, async (api) => {
     const password = options.serviceAccount ? undefined : await requirePassword(username, '--service-account');
-    return shown(await api.call<User>('POST', '/users', { json: { username, password, roles: options.roles } }));
+    const { email, displayName, roles } = options;
+    return shown(await api.call<User>('POST', '/users', { json: { username, password, email, displayName, roles } }));
   });
+}
+
+export function setDetails(username: string, options: ManageOptions & Details): Promise<void> {
+  const { email, displayName } = options;
+  if (email === undefined && displayName === undefined)
+    throw new AntgateError('bad_usage', 'there is nothing to change; give --email or --display-name');
+  return editUser(username, options, () => ({ email, displayName }));
 }
 
 export function setPassword(username: string, options: ManageOptions & { remove?: boolean }): Promise<void> {
@@ -76,7 +87,8 @@ export function editUser(
 
 export function removeUser(username: string, options: ManageOptions): Promise<void> {
   return runManaging(options, async (api) => {
-    const answer = await api.call<Removed>('DELETE', `/users/${(await findUser(api, username)).id}`);
+    const answer = await api.call<RemovedUser>('DELETE', `/users/${(await findUser(api, username)).id}`);
+    for (const warning of answer.warnings ?? []) tell(printable(`warning: ${warning}`));
     return { answer, text: printable(`Removed ${username}, with their sessions and tokens.`) };
   });
 }

@@ -20,11 +20,18 @@ export function addUserCommands(program: Command): void {
       'add <name>',
       'add a user; the password comes from a prompt or stdin',
       'ann --roles ROLE_STAFF',
+      'ann --email ann@example.com --display-name "Ann Lee"',
       'ci --service-account',
     )
       .option('--roles <name,...>', 'the roles to hold; new ones are created', names)
+      .option('--email <address>', 'the email that apps and rules are given')
+      .option('--display-name <text>', 'the name to show to people')
       .option('--service-account', 'no password: it cannot sign in, and uses API tokens')
       .action(async (name, options) => (await work()).addUser(name, options));
+    add('edit <name>', "change a user's email or display name", 'ann --email ann@example.com', 'ann --display-name ""')
+      .option('--email <address>', 'the email that apps and rules are given; "" for none')
+      .option('--display-name <text>', 'the name to show to people; "" for none')
+      .action(async (name, options) => (await work()).setDetails(name, options));
     add(
       'password <name>',
       "set a password from a prompt or stdin, and end the user's sessions",

@@ -22,6 +22,11 @@ export function requestHeader(request: ExpressionRequest, name: string): string 
   return typeof value === 'string' ? value : null;
 }
 
+export function callerEmail({ email }: ExpressionContext): string {
+  if (email === undefined) throw cannotEvaluate('the caller has no email');
+  return email;
+}
+
 export function callerName({ name }: ExpressionContext): string {
   return name ?? ANONYMOUS_NAME;
 }

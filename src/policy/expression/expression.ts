@@ -9,6 +9,7 @@ export type Level = 'anonymous' | 'remembered' | 'full';
 export interface ExpressionContext {
   /** Null for an anonymous caller. */
   readonly name: string | null;
+  readonly email: string | undefined;
   readonly level: Level;
   /** Held directly, as Spring's `authentication.authorities` are. */
   readonly authorities: readonly string[];

@@ -1,4 +1,4 @@
-import { callerName, clientAddress, requestHeader, requestHost } from './context-values.ts';
+import { callerEmail, callerName, clientAddress, requestHeader, requestHost } from './context-values.ts';
 import type { ExpressionContext, ExpressionRequest } from './expression.ts';
 import { cannotEvaluate } from './faults.ts';
 import { type Member, member } from './member.ts';
@@ -34,6 +34,7 @@ const MEMBERS: Readonly<Partial<Record<Type, readonly Member[]>>> = {
   principal: [
     ...STRING_MEMBERS,
     ofCaller('username getUsername()', 'string', (context) => callerName(signedIn(context))),
+    ofCaller('email getEmail()', 'string', (context) => callerEmail(signedIn(context))),
     ofCaller('authorities getAuthorities()', 'list', (context) => signedIn(context).authorities),
   ],
   request: [

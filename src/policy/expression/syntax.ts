@@ -71,7 +71,7 @@ export function nodesOf(node: Syntax): Syntax[] {
   return [node, ...childrenOf(node).flatMap(nodesOf)];
 }
 
-function childrenOf(node: Syntax): readonly Syntax[] {
+export function childrenOf(node: Syntax): readonly Syntax[] {
   switch (node.kind) {
     case 'literal':
     case 'number':

@@ -1,11 +1,12 @@
 import type { UserEntry } from '../document.ts';
 import { reservedNameFault, usernameFault } from '../names.ts';
 import { namesItsForm } from '../stored-password.ts';
+import { displayNameFault, emailFault } from '../user-details.ts';
 import { type Field, quote, withoutAbsent } from './field.ts';
 import { emptyNameFault, readRoleNames, type VerbatimRoles } from './read-roles.ts';
 import { isMapping } from './yaml-values.ts';
 
-const KEYS = ['username', 'password', 'roles', 'enabled', 'locked', 'verbatim'];
+const KEYS = ['username', 'password', 'email', 'displayName', 'roles', 'enabled', 'locked', 'verbatim'];
 
 export function readUsersField(field: Field, verbatim: VerbatimRoles): Map<string, UserEntry> {
   const users = new Map<string, UserEntry>();
@@ -28,11 +29,19 @@ function readUser(field: Field, verbatimRoles: VerbatimRoles): UserEntry | undef
     .name((name) => (verbatim ? (reservedNameFault(name) ?? emptyNameFault(name)) : usernameFault(name)));
   const rest = {
     password: readPassword(field.at('password'), verbatim),
+    email: readDetail(field.at('email'), emailFault),
+    displayName: readDetail(field.at('displayName'), displayNameFault),
     roles: readRoleNames(field.at('roles'), verbatimRoles),
     enabled: field.at('enabled').flag(),
     locked: field.at('locked').flag(),
   };
   return username === undefined ? undefined : withoutAbsent({ username, ...rest });
+}
+
+function readDetail(field: Field, faultOf: (text: string) => string | null): string | null | undefined {
+  if (field.value === null)
+    return field.fail('empty', 'has no value; write "" to clear the stored one, or remove the key');
+  return field.value === '' ? null : field.name(faultOf);
 }
 
 /** A form that is named but cannot verify is let through: one old hash should not stop a migration. */

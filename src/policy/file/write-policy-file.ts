@@ -62,14 +62,15 @@ function ruleEntry({ pattern, methods, host, roles, access, strategy, label }: R
   return { pattern, methods, host, roles: roles.length > 0 ? roles.toSorted() : undefined, access, strategy, label };
 }
 
-function userEntry({ username, password, roles, enabled, locked }: UserEntry): unknown {
+function userEntry({ username, password, email, displayName, roles, enabled, locked }: UserEntry): unknown {
   const unusual = usernameFault(username) !== null || (password !== undefined && !namesItsForm(password));
-  return { username, password, roles: roles?.toSorted(), enabled, locked, verbatim: unusual || undefined };
+  const details = { email: email === null ? '' : email, displayName: displayName === null ? '' : displayName };
+  return { username, password, ...details, roles: roles?.toSorted(), enabled, locked, verbatim: unusual || undefined };
 }
 
 function testEntry(test: PolicyTest): unknown {
-  const { name, method, uri, host, ip, headers, user, authorities, level, expect, reason } = test;
-  return { name, method, uri, host, ip, headers, user, authorities, level, expect, reason };
+  const { name, method, uri, host, ip, headers, user, authorities, email, level, expect, reason } = test;
+  return { name, method, uri, host, ip, headers, user, authorities, email, level, expect, reason };
 }
 
 /** By code unit, which no locale changes. */

@@ -8,6 +8,7 @@ import type { PolicySource } from '../../policy/source.ts';
 import { keepingAnAdministrator } from '../administrators.ts';
 import { readRevision } from '../read-policy.ts';
 import type { Queries } from '../schema.ts';
+import { comebackWarnings } from '../served-file.ts';
 import { type Actor, lockPolicy, writeAs } from '../transaction.ts';
 import { BulkWriter, type ImportProgress } from './bulk-writer.ts';
 import { readHistoryMark } from './later-revocations.ts';
@@ -27,6 +28,8 @@ export interface ImportOptions extends UserOptions {
   /** Refuses, with the code `stale_revision`, unless the policy is still at this revision. */
   readonly expectedRevision?: number | undefined;
   readonly onProgress?: ((progress: ImportProgress) => void) | undefined;
+  /** More writes that stand or fall with the import. They see the document's users as stored. */
+  readonly afterUsers?: ((bulk: BulkWriter) => Promise<void>) | undefined;
 }
 
 export interface Changes {
@@ -114,6 +117,7 @@ export async function importPolicy(
       if (digest !== undefined && !(await replaceDigest(trx, digest))) return skipped(revision);
       const bulk = new BulkWriter(trx, options.onProgress);
       const changes = await applyDocument(bulk, document, { ...options, askedAt }, (line) => warnings.unshift(line));
+      warnings.unshift(...(await comebackWarnings(trx, changes.users.removed)));
       const report = { skipped: false, dryRun, revision, ...changes, warnings };
       if (dryRun) throw new DryRunEnd(report);
       return { ...report, revision: await readRevision(trx) };
@@ -136,7 +140,7 @@ export async function applyPolicySource(trx: Queries, { settings, hierarchy, rul
 function applyDocument(
   bulk: BulkWriter,
   document: PolicyDocument,
-  options: UserOptions = {},
+  options: UserOptions & Pick<ImportOptions, 'afterUsers'> = {},
   warn: (message: string) => void = () => {},
 ): Promise<Changes> {
   return keepingAnAdministrator(bulk.trx, async () => {
@@ -145,6 +149,7 @@ function applyDocument(
     const hierarchy = await writeHierarchy(bulk, document.hierarchy, ids);
     const rules = await writeRules(bulk, document.rules, ids);
     const users = await writeUsers(bulk, document.users, ids, options, warn);
+    await options.afterUsers?.(bulk);
     const lists = [settings, ...[roles, hierarchy, rules, users].flatMap((section) => Object.values(section))];
     const changed = lists.some((list) => Array.isArray(list) && list.length > 0);
     return { changed, settings, hierarchy, roles, rules, users };

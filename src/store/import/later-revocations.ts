@@ -10,7 +10,18 @@ interface Revoked {
   locked: boolean;
   disabled: boolean;
   password: boolean;
+  email: boolean;
   readonly roles: Set<string>;
+}
+
+/** A row of `user` or `user_role`, as the audit log keeps it. */
+interface Image {
+  readonly username: string;
+  readonly role?: string;
+  readonly locked?: boolean;
+  readonly enabled?: boolean;
+  readonly password?: string | null;
+  readonly email?: string | null;
 }
 
 /** The id of the latest entry in the audit log. */
@@ -48,13 +59,13 @@ function lessRevoked(user: UserEntry, stored: StoredUser | undefined, revoked: R
     ...(revoked.locked && stored.locked && user.locked === false && { locked: undefined }),
     ...(revoked.disabled && !stored.enabled && user.enabled === true && { enabled: undefined }),
     ...(revoked.password && user.password !== undefined && { password: undefined }),
+    ...(revoked.email && user.email && user.email !== stored.email && { email: undefined }),
     ...(user.roles?.some(regrants) && { roles: user.roles.filter((role) => !regrants(role)) }),
   };
   return Object.keys(overruled).length > 0 ? { ...user, ...overruled } : user;
 }
 
 async function readRevocations(trx: Queries, mark: number): Promise<Map<string, Revoked>> {
-  type Image = { username: string; role?: string; locked?: boolean; enabled?: boolean; password?: string | null };
   const { rows } = await sql<{ entity: string; before: Image; after: Image | null }>`
     select entity, before, after from antgate.audit
     where id > ${mark}::bigint and entity in ('user', 'user_role') and before is not null`.execute(trx);
@@ -64,6 +75,7 @@ async function readRevocations(trx: Queries, mark: number): Promise<Map<string, 
     locked: false,
     disabled: false,
     password: false,
+    email: false,
     roles: new Set(),
   });
   for (const { entity, before, after } of rows) {
@@ -73,6 +85,7 @@ async function readRevocations(trx: Queries, mark: number): Promise<Map<string, 
     else {
       revoked.locked ||= !before.locked && after.locked === true;
       revoked.disabled ||= before.enabled === true && !after.enabled;
+      revoked.email ||= typeof before.email === 'string' && after.email !== before.email;
       revoked.password ||= before.password !== null && (after.password === null || after.password === 'changed');
     }
   }

@@ -12,14 +12,16 @@ export interface UserOptions {
   readonly resetPasswords?: boolean | undefined;
   /** Deletes the users that the document does not list. */
   readonly deleteUsers?: boolean | undefined;
+  /** Deletes these, if the document does not list them. */
+  readonly deleteUserIds?: ReadonlySet<number> | undefined;
   /** For an API token, which must not give itself a way to sign in. */
   readonly refusePasswords?: boolean | undefined;
   /** From `readHistoryMark`, when the import was asked for. What was revoked after that stays revoked. */
   readonly askedAt?: number | undefined;
 }
 
-const FIELDS = ['password', 'roles', 'enabled', 'locked'] as const;
-type UserField = (typeof FIELDS)[number];
+export const USER_FIELDS = ['password', 'email', 'displayName', 'roles', 'enabled', 'locked'] as const;
+type UserField = (typeof USER_FIELDS)[number];
 
 export interface UserChanges {
   readonly added: readonly string[];
@@ -29,17 +31,18 @@ export interface UserChanges {
   readonly passwordsKept: number;
 }
 
-const COLUMNS = 'id integer, username text, password text, enabled boolean, locked boolean';
+const COLUMNS =
+  'id integer, username text, password text, email text, "displayName" text, enabled boolean, locked boolean';
 const LINK_COLUMNS = 'uid integer, rid integer';
 
 export async function writeUsers(
   bulk: BulkWriter,
   users: readonly UserEntry[],
   roleIds: RoleIds,
-  { resetPasswords = false, deleteUsers = false, refusePasswords = false, askedAt }: UserOptions,
+  { resetPasswords = false, deleteUsers = false, deleteUserIds, refusePasswords = false, askedAt }: UserOptions,
   warn: (message: string) => void,
 ): Promise<UserChanges> {
-  const needsStored = users.length > 0 || deleteUsers;
+  const needsStored = users.length > 0 || deleteUsers || deleteUserIds !== undefined;
   const unlisted = new Map((needsStored ? await readUsers(bulk.trx) : []).map((user) => [user.username, user]));
   const current = askedAt === undefined ? null : await withoutRegrants(bulk.trx, users, unlisted, askedAt);
   if (current?.withheld.length) {
@@ -70,16 +73,17 @@ export async function writeUsers(
     const message = `an API token cannot set the password of ${JSON.stringify(given.username)}; sign in, or leave it out`;
     throw new AntgateError('token_not_allowed', message);
   }
-  const removed = deleteUsers ? [...unlisted.values()] : [];
+  const removed = [...unlisted.values()].filter(({ id }) => deleteUsers || deleteUserIds?.has(id));
   const links = linksBy('uid', roleIds);
 
   const inserted = await bulk.write(
     'adding users',
     added,
     COLUMNS,
-    (r) => sql<{ id: number; username: string }>`insert into antgate.user (username, password, enabled, locked)
-      select r.username, r.password, coalesce(r.enabled, true), coalesce(r.locked, false) from ${r}
-      returning id, username`,
+    (r) => sql<{ id: number; username: string }>`insert into antgate.user
+      (username, password, email, display_name, enabled, locked)
+      select r.username, r.password, r.email, r."displayName", coalesce(r.enabled, true), coalesce(r.locked, false)
+      from ${r} returning id, username`,
   );
   await bulk.grew('antgate.user', inserted.length);
   const newIds = new Map(inserted.map(({ username, id }) => [username, id]));
@@ -116,9 +120,15 @@ export async function writeUsers(
     'changing users',
     edits
       .filter(({ edit }) => fieldsOf(edit).some((field) => field !== 'roles'))
-      .map(({ stored, edit }) => ({ ...edit, id: stored.id })),
+      .map(({ stored, edit }) => ({
+        ...edit,
+        id: stored.id,
+        email: asRow(edit.email),
+        displayName: asRow(edit.displayName),
+      })),
     COLUMNS,
     (r) => sql`update antgate.user u set password = coalesce(r.password, u.password),
+      email = nullif(coalesce(r.email, u.email), ''), display_name = nullif(coalesce(r."displayName", u.display_name), ''),
       enabled = coalesce(r.enabled, u.enabled), locked = coalesce(r.locked, u.locked) from ${r} where u.id = r.id`,
   );
 
@@ -137,12 +147,19 @@ function differences(stored: StoredUser, user: UserEntry): UserEntry & { passwor
   return {
     username: user.username,
     password: user.password === stored.password ? undefined : user.password,
+    email: user.email === stored.email ? undefined : user.email,
+    displayName: user.displayName === stored.displayName ? undefined : user.displayName,
     roles: sameRoles ? undefined : user.roles,
     enabled: user.enabled === stored.enabled ? undefined : user.enabled,
     locked: user.locked === stored.locked ? undefined : user.locked,
   };
 }
 
+/** In a row, null already stands for a field that stays. */
+function asRow(detail: string | null | undefined): string | undefined {
+  return detail === null ? '' : detail;
+}
+
 function fieldsOf(edit: UserEntry): UserField[] {
-  return FIELDS.filter((field) => edit[field] !== undefined);
+  return USER_FIELDS.filter((field) => edit[field] !== undefined);
 }

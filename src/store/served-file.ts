@@ -1,0 +1,20 @@
+import { describeUsers } from './import/password-warnings.ts';
+import { sql } from './kysely.ts';
+import type { Queries } from './schema.ts';
+
+/** The name of the file of `serve --policy` if it lists the user `u`, and otherwise null. */
+export const LISTING_FILE = sql`(select f.name from antgate.served_file f, antgate.served_user s
+  where s.username = u.username and s.is_listed)`;
+
+/** For users who are being deleted by other means than the file. */
+export async function comebackWarnings(db: Queries, usernames: readonly string[]): Promise<string[]> {
+  if (usernames.length === 0) return [];
+  const { rows } = await sql<{ username: string; file: string | null }>`
+    select username, ${LISTING_FILE} as file from unnest(${usernames}::text[]) as u (username)`.execute(db);
+  const listed = rows.filter(({ file }) => file !== null);
+  if (!listed[0]) return [];
+  const who = describeUsers(listed.map(({ username }) => username));
+  return [
+    `the policy file ${listed[0].file} lists ${who}, and will bring them back when it next changes; remove them there too`,
+  ];
+}
