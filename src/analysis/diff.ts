@@ -1,6 +1,6 @@
 import type { PolicyDocument } from '../policy/document.ts';
 import { UNDECIDED } from './budget.ts';
-import { namesTestedBy } from './callers/admission.ts';
+import { emailClausesOf, namesTestedBy } from './callers/admission.ts';
 import { accessChanges } from './diff/access-changes.ts';
 import { adminChanges, runAsChanges } from './diff/authority-changes.ts';
 import { causeOf } from './diff/cause.ts';
@@ -33,7 +33,13 @@ export function diffPolicies(
 ): DiffReport {
   const before = new StudiedPolicy(oldDocument, plugin);
   const after = new StudiedPolicy(newDocument, plugin);
-  const groups = groupUsers(oldDocument.users, newDocument.users, new Set([before, after].flatMap(namesTestedIn)));
+  const admissions = [
+    ...new Set([before, after].flatMap((side) => side.rules.map((rule) => side.admissions.of(rule)))),
+  ];
+  const groups = groupUsers(oldDocument.users, newDocument.users, {
+    names: new Set(admissions.flatMap(namesTestedBy)),
+    emailClauses: [...new Map(admissions.flatMap(emailClausesOf)).values()],
+  });
   const effects = ['gains', 'loses'] as const;
   return { changes: effects.flatMap((effect) => changesIn(new Comparison(effect, before, after, groups))) };
 }
@@ -71,8 +77,4 @@ function undecided(comparison: Comparison, pair: Pair | null, doubt: string): Ch
     cause: pair && comparison.twinOf(pair.refuser) !== pair.admitter ? causeOf(comparison, pair, null) : 'undecided',
     doubt,
   });
-}
-
-function namesTestedIn({ rules, admissions }: StudiedPolicy): string[] {
-  return rules.flatMap((rule) => namesTestedBy(admissions.of(rule)));
 }

@@ -2,8 +2,28 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { diffPolicies } from '../../src/analysis/diff.ts';
 import { checkerFor, documentOf } from './documents.ts';
-import { ADMINS, BEANS, ESCAPED, OPAQUE, PREFLIGHTS, RELAXED, RICH, RUN_AS, SIMPLE } from './small-populations.ts';
-import { ESCAPED_WORLD, FEW_PATHS, HOSTED_LOOKALIKES, RELAXED_WORLD, runs, VARIABLES, WORLDS } from './small-worlds.ts';
+import {
+  ADMINS,
+  BEANS,
+  EMAILS,
+  ESCAPED,
+  OPAQUE,
+  PREFLIGHTS,
+  RELAXED,
+  RICH,
+  RUN_AS,
+  SIMPLE,
+} from './small-populations.ts';
+import {
+  ESCAPED_WORLD,
+  FEW_PATHS,
+  HOSTED_LOOKALIKES,
+  ONE_VARIABLE,
+  RELAXED_WORLD,
+  runs,
+  VARIABLES,
+  WORLDS,
+} from './small-worlds.ts';
 
 /** The second policy draws on the first one's rules, so that edits, moves and no change at all are all common. */
 function policyPairs({ matcher }, { requirement, settings }) {
@@ -89,6 +109,7 @@ test.each([
 
 test.each([
   ['variables, addresses, parameters and plugins', VARIABLES, OPAQUE],
+  ['emails, edited and not', ONE_VARIABLE, EMAILS],
   ['callers from a JWT, who never inherit ANTGATE_ADMIN', FEW_PATHS, ADMINS],
 ])('certain changes are real, and none is missed: %s', (_, world, people) => {
   forPolicyPairs(world, people, 150, (documents, changes) => {

@@ -83,6 +83,39 @@ export const OPAQUE = {
   callers: [{}, { user: 'ann' }, ...holding([[], ['A'], ['B'], ['a']])],
 };
 
+const withEmail = (username) =>
+  fc.record({
+    username: fc.constant(username),
+    roles: fc.subarray(['A', 'a']),
+    email: fc.constantFrom(undefined, null, 'a@in.test', 'ann@in.test', 'ann@out.test'),
+  });
+const EMAIL_USERS = ['ann', 'bob', 'cat'];
+
+export const EMAILS = {
+  requirement: fc.record({
+    access: fc.constantFrom(
+      'isAuthenticated()',
+      "hasAuthority('A')",
+      "principal.email == 'ann@in.test'",
+      "principal.email != 'ann@out.test'",
+      "not principal.email.endsWith('@out.test')",
+      "hasAuthority('A') or authentication.principal.email matches '.*@in[.]test'",
+      "principal.email == #v + '@in.test'",
+      "principal.email.startsWith(principal.username + '@')",
+      "(#v == 'a' ? 'x' : principal.email) != 'a@in.test'",
+      'hasAuthority(#v)',
+    ),
+  }),
+  settings: fc.record({ users: fc.tuple(...EMAIL_USERS.map(withEmail)) }),
+  callers: [
+    {},
+    ...EMAIL_USERS.map((user) => ({ user })),
+    ...holding([[], ['A']]).flatMap((caller) =>
+      [undefined, 'a@in.test', 'ann@in.test', 'ann@out.test'].map((email) => ({ ...caller, email })),
+    ),
+  ],
+};
+
 export const ADMINS = {
   requirement: fc.record({ roles: fc.subarray(['A', 'B', 'ANTGATE_ADMIN'], { minLength: 1 }) }),
   settings: fc.record({ hierarchy: fc.constantFrom('', 'A > ANTGATE_ADMIN', 'A > ANTGATE_ADMIN > B', 'A > B') }),

@@ -102,6 +102,11 @@ export const HOSTED_LOOKALIKES = {
   requests: requestsOf(['/a', '/A/', '/x'], ['GET', 'HEAD', 'PUT'], [undefined, 'a.test', 'x.test', 'elsewhere']),
 };
 
+export const ONE_VARIABLE = {
+  matcher: fc.record({ pattern: fc.constantFrom('/{v}', '/{v}/**', '/a/{v}', '/{v}/a') }),
+  requests: requestsOf(['/a', '/ann', '/a/ann', '/ann/a', '/a/a']),
+};
+
 /** The same paths, with the variable `v` taken from different places. */
 export const VARIABLES = {
   matcher: fc.record({

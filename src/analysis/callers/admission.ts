@@ -6,6 +6,7 @@ import type { Policy } from '../../policy/policy.ts';
 import type { Rule } from '../../policy/rule.ts';
 import type { Settings, Strategy } from '../../policy/source.ts';
 import { type Condition, conditionOf, leavesOf } from './condition.ts';
+import type { EmailClause } from './email-clause.ts';
 
 /** Whom a rule admits, apart from what it matches. Admissions with one key admit the same callers, in any policy. */
 export interface Admission {
@@ -93,6 +94,11 @@ export class Admissions {
       .join();
     return this.#hierarchyKey;
   }
+}
+
+/** Its clauses that read the caller's email, by their keys. */
+export function emailClausesOf({ leaves }: Admission): [string, EmailClause][] {
+  return leaves.flatMap((leaf) => (leaf.kind === 'unknown' && leaf.byEmail ? [[leaf.key, leaf.byEmail]] : []));
 }
 
 /** The usernames that the admission singles out. */

@@ -1,7 +1,6 @@
 import { remember } from '../../base/remember.ts';
 import { ANONYMOUS, type Caller } from '../../decision/caller.ts';
-import { UNNAMED_CALLER } from '../../decision/scenario.ts';
-import type { Scenario } from '../../policy/document.ts';
+import { type ScenarioCaller, UNNAMED_CALLER } from '../../decision/scenario.ts';
 import { ADMIN_AUTHORITY } from '../../policy/names.ts';
 import type { Budget } from '../budget.ts';
 import { type Admission, namesTestedBy } from './admission.ts';
@@ -76,11 +75,12 @@ function identitiesOf(admissions: readonly Admission[]): Omit<Caller, 'authoriti
 }
 
 /** The caller as a batch line gives one. */
-export function scenarioOf({ name, level, authorities }: Caller): Pick<Scenario, 'user' | 'authorities' | 'level'> {
+export function scenarioOf({ name, level, authorities, email }: Caller): ScenarioCaller {
   if (level === 'anonymous') return {};
   return {
     ...(name !== null && name !== UNNAMED_CALLER && { user: name }),
     authorities,
+    ...(email !== undefined && { email }),
     ...(level !== 'full' && { level }),
   };
 }

@@ -5,10 +5,15 @@ import type { Budget } from '../budget.ts';
 import type { Admission } from './admission.ts';
 import type { Condition } from './condition.ts';
 
+/** A signed-in caller with no `email` stands for those with any email or none, unless `lacksEmail` says so. */
+export interface StudiedCaller extends Caller {
+  readonly lacksEmail?: boolean;
+}
+
 /** A claim that an admission admits a caller, or that it refuses them. */
 export interface Expectation {
   readonly admission: Admission;
-  readonly caller: Caller;
+  readonly caller: StudiedCaller;
   readonly admits: boolean;
 }
 
@@ -30,7 +35,7 @@ export function howOften(
 ): Frequency {
   for (const { admission, caller, admits } of expectations) {
     budget.spend(8 + admission.leaves.length);
-    const outcome = passes(admission, caller, assumed);
+    const outcome = passes(admission, caller, assumed, budget);
     if (outcome === admits) continue;
     if (typeof outcome === 'boolean') return 'never';
     let agreed: Frequency | undefined;
@@ -45,10 +50,15 @@ export function howOften(
   return 'always';
 }
 
-function passes(admission: Admission, caller: Caller, assumed: ReadonlyMap<string, Answer>): boolean | Open {
+function passes(
+  admission: Admission,
+  caller: StudiedCaller,
+  assumed: ReadonlyMap<string, Answer>,
+  budget: Budget,
+): boolean | Open {
   const votes: Vote[] = [];
   for (const voter of admission.voters) {
-    const answer = answerTo(voter, caller, assumed);
+    const answer = answerTo(voter, caller, assumed, budget);
     if (answer === 'error') return false;
     if (typeof answer !== 'boolean') return answer;
     // The count does not ask which voter cast a vote.
@@ -57,7 +67,12 @@ function passes(admission: Admission, caller: Caller, assumed: ReadonlyMap<strin
   return countVotes(votes, admission.strategy, admission.settings).allowed;
 }
 
-function answerTo(condition: Condition, caller: Caller, assumed: ReadonlyMap<string, Answer>): Answer | Open {
+function answerTo(
+  condition: Condition,
+  caller: StudiedCaller,
+  assumed: ReadonlyMap<string, Answer>,
+  budget: Budget,
+): Answer | Open {
   switch (condition.kind) {
     case 'fixed':
       return condition.value;
@@ -70,21 +85,25 @@ function answerTo(condition: Condition, caller: Caller, assumed: ReadonlyMap<str
     case 'named':
       return caller.name === condition.name;
     case 'not': {
-      const answer = answerTo(condition.operand, caller, assumed);
+      const answer = answerTo(condition.operand, caller, assumed, budget);
       return typeof answer === 'boolean' ? !answer : answer;
     }
     case 'and':
     case 'or': {
       const goesOn = condition.kind === 'and';
       for (const operand of condition.operands) {
-        const answer = answerTo(operand, caller, assumed);
+        const answer = answerTo(operand, caller, assumed, budget);
         if (answer !== goesOn) return answer;
       }
       return goesOn;
     }
     case 'unknown': {
+      const { byEmail, readsAuthorities } = condition;
+      const isEmailKnown = caller.email !== undefined || caller.lacksEmail || caller.level === 'anonymous';
+      const settled = byEmail && isEmailKnown ? byEmail(caller.email, budget) : null;
+      if (settled !== null) return settled;
       // One user can be two different callers, before and after a change.
-      const key = `${caller.name}\n${condition.readsAuthorities ? caller.authorities : ''}\n${condition.key}`;
+      const key = `${caller.name}\n${readsAuthorities ? caller.authorities : ''}\n${byEmail && caller.email}\n${condition.key}`;
       return assumed.get(key) ?? { key, answers: condition.mayFail ? [true, false, 'error'] : [true, false] };
     }
   }

@@ -13,11 +13,13 @@ export function afterImport(
 ): PolicyDocument {
   const before = new Map(stored.users.map((user) => [user.username, user]));
   const users = new Map<string, UserEntry>(deleteUsers ? [] : before);
-  for (const { username, password, roles, enabled, locked } of file.users) {
+  for (const { username, password, email, displayName, roles, enabled, locked } of file.users) {
     const was = before.get(username);
     users.set(username, {
       username,
       password: resetPasswords ? (password ?? was?.password) : (was?.password ?? password),
+      email: email === undefined ? was?.email : email,
+      displayName: displayName === undefined ? was?.displayName : displayName,
       roles: roles ?? was?.roles,
       enabled: enabled ?? was?.enabled,
       locked: locked ?? was?.locked,

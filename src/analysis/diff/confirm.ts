@@ -5,6 +5,7 @@ import type { Scenario } from '../../policy/document.ts';
 import { nodesOf, stringLiteral } from '../../policy/expression/syntax.ts';
 import { usernameFault } from '../../policy/names.ts';
 import { captureVariables, EXACT } from '../../policy/pattern/match-pattern.ts';
+import { isEmail } from '../callers/email-clause.ts';
 import { exampleOf } from '../requests/example.ts';
 import type { FoundRequest } from '../requests/find-request.ts';
 import { causeOf } from './cause.ts';
@@ -42,7 +43,8 @@ export function confirmAccess(
 export function doubtAbout({ refuser, admitter }: Pair, { sure }: Subject): string {
   if (sure) return 'another spelling or reading of the path may decide otherwise';
   if (refuser.expression?.callsPlugin || admitter.expression?.callsPlugin) return 'a plugin has a say';
-  return 'an expression depends on the request';
+  const readsEmail = [refuser, admitter].some(({ expression }) => expression && nodesOf(expression.tree).some(isEmail));
+  return `an expression depends on ${readsEmail ? "the caller's email or " : ''}the request`;
 }
 
 function flips({ refusing, admitting, budget }: Comparison, pair: Pair, subject: Subject, example: Scenario): boolean {

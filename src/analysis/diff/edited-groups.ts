@@ -45,7 +45,10 @@ export class EditedGroups {
     return [...found].sort((one, other) => (this.#places.get(one) as number) - (this.#places.get(other) as number));
   }
 
-  /** Groups are alike when they agree, before the edit and after it, in being signed in and in these authorities. */
+  /**
+   * Groups are alike when they agree, before the edit and after it, in being signed in, in their emails and in these
+   * authorities. They also agree in whether any authority changed, since a plugin may read them all.
+   */
   #partitionBy(authorities: readonly string[]): UserGroup[][] {
     return remember(this.#partitions, JSON.stringify(authorities), () => {
       this.#budget.spend(8 * this.#places.size);
@@ -56,7 +59,8 @@ export class EditedGroups {
           level,
           held.filter((name) => asked.has(name)),
         ]);
-        remember(classes, JSON.stringify(standings), () => []).push(group);
+        const keptAuthorities = `${group.before.authorities}` === `${group.after.authorities}`;
+        remember(classes, JSON.stringify([standings, group.emails, keptAuthorities]), () => []).push(group);
       }
       return [...classes.values()];
     });

@@ -1,7 +1,6 @@
 import { remember } from '../../base/remember.ts';
 import type { Caller } from '../../decision/caller.ts';
-import { UNNAMED_CALLER } from '../../decision/scenario.ts';
-import type { Scenario } from '../../policy/document.ts';
+import { type ScenarioCaller, UNNAMED_CALLER } from '../../decision/scenario.ts';
 import { Hierarchy, type Reach } from '../../policy/hierarchy.ts';
 import type { Inheritance } from '../../policy/source.ts';
 import type { Budget } from '../budget.ts';
@@ -19,7 +18,7 @@ export interface Subject {
   /** The caller under the policy that refuses, and under the one that admits. Only edited users have two. */
   readonly refused: Caller;
   readonly admitted: Caller;
-  readonly scenario: Pick<Scenario, 'user' | 'authorities' | 'level'>;
+  readonly scenario: ScenarioCaller;
   /** False when the request or a plugin has a say. */
   readonly sure: boolean;
   readonly eitherLevel: boolean;

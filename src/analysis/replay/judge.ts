@@ -5,6 +5,7 @@ import { requestOf } from '../../decision/scenario.ts';
 import { parseTarget } from '../../decision/target.ts';
 import { nodesOf, type Syntax } from '../../policy/expression/syntax.ts';
 import { normalizeHost } from '../../policy/host.ts';
+import { JWT_NAME_PREFIX } from '../../policy/names.ts';
 import type { Beans } from '../../policy/plugin.ts';
 import { compilePolicy, type Policy } from '../../policy/policy.ts';
 import type { Rule } from '../../policy/rule.ts';
@@ -12,6 +13,7 @@ import type { PolicySource } from '../../policy/source.ts';
 import { WorkBudget } from '../../policy/work-budget.ts';
 import { Budget, UNDECIDED } from '../budget.ts';
 import { Admissions } from '../callers/admission.ts';
+import { isEmail } from '../callers/email-clause.ts';
 import { findCallers } from '../callers/find-callers.ts';
 import { howOften } from '../callers/how-often.ts';
 import { unmatchedRuleOf } from '../studied-policy.ts';
@@ -47,6 +49,9 @@ export class Judge {
     // A token's scope is not in the policy, and is checked before any rule.
     if (logged?.reason === 'token_scope') return logged;
     const missing: Lack[] = this.#hasPlugin ? [...lacks] : ['plugin', ...lacks];
+    // A log has no emails. A caller from a JWT is known to have none.
+    if (caller.name !== null && caller.email === undefined && !caller.name.startsWith(JWT_NAME_PREFIX))
+      missing.push('email');
     const header = (): undefined => void missing.push('headers');
     const work = new WorkBudget();
     const { decision, reason, rule } = await decide(this.#policy, { ...requestOf(request), header }, caller, work);
@@ -107,6 +112,7 @@ export class Judge {
 
 function needsOfNode(node: Syntax): Lack[] {
   if (node.kind === 'member' && node.target.type === 'request') return [MEMBER_NEEDS[node.name] ?? []].flat();
+  if (isEmail(node)) return ['email'];
   if (node.kind !== 'plugin') return [];
   const seesRequest = node.args.some(
     (arg) => arg.type !== 'string' && nodesOf(arg).some(({ type }) => type === 'request'),
