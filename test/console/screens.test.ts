@@ -6,6 +6,7 @@ const PREFIX = '/sso/gate';
 // A role's name may not hold ">", and a browser needs none to run this.
 const HOSTILE = '<img src=x onerror=alert(1) ';
 const [ROLE, NAME, LABEL] = [`${HOSTILE}role`, `${HOSTILE}>'; drop table`, `${HOSTILE}></p>`];
+const DETAILS = { displayName: `${LABEL}name`, email: `${LABEL}@${'example'.repeat(12)}` };
 
 describeWithPrograms("the console's screens, under another prefix", PROGRAMS, () => {
   const suite = useConsole({ prefix: PREFIX, args: ['--auth-prefix', PREFIX] });
@@ -40,7 +41,7 @@ describeWithPrograms("the console's screens, under another prefix", PROGRAMS, ()
       rules,
       roles: [{ name: ROLE, label: LABEL }],
       hierarchy: [`constructor > ${lower}`],
-      users: [{ username: NAME, password: '{noop}123', roles: [ROLE] }],
+      users: [{ username: NAME, password: '{noop}123', roles: [ROLE], ...DETAILS }],
     });
     await suite.api('PUT', '/shadow', { version: 1, rules: [] });
     const [{ id }] = (await suite.api('GET', `/users?username=${encodeURIComponent(NAME)}`)).items;
@@ -65,8 +66,8 @@ describeWithPrograms("the console's screens, under another prefix", PROGRAMS, ()
       ['matrix', '权限矩阵', ROLE, rules[1].pattern],
       ['denials', '最近的拒绝', NAME, '/<img>'],
       ['shadow', '分歧', NAME, rules[0].pattern],
-      ['users', '登录失败记录', NAME, ROLE],
-      [`users?id=${id}`, '会话', NAME, LABEL],
+      ['users', '登录失败记录', NAME, ROLE, DETAILS.displayName, DETAILS.email],
+      [`users?id=${id}`, '会话', NAME, LABEL, DETAILS.displayName, DETAILS.email],
       ['history', '策略版本', HOSTILE.trim()],
       ['history?view=all', '全部变更', NAME],
       ['transfer', '选择策略文件'],

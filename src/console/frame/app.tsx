@@ -12,6 +12,7 @@ import { Toasts } from '../ui/toasts.tsx';
 import { language } from './preferences.ts';
 import { linkTo, route } from './route.ts';
 import { SCREENS } from './screens.ts';
+import { ServedFileNotice } from './served-file-notice.tsx';
 import { Sidebar } from './sidebar.tsx';
 import { useStore } from './store.ts';
 import { text, titles } from './text.ts';
@@ -54,6 +55,7 @@ function Shell({ account }: { account: Account }): VNode {
       <Sidebar account={account} current={screen} />
       <main ref={main} class="screen stack" tabIndex={-1}>
         <SessionEnded />
+        {account.administrator && screen && <ServedFileNotice screen={screen} />}
         <Boundary key={name}>
           {!screen ? (
             <Empty icon={Compass} title={text.notFound}>

@@ -44,6 +44,7 @@ export function scenarioIn(query: URLSearchParams): Scenario | null {
     headers: headers === undefined ? undefined : parseHeaders(headers),
     user: given('user'),
     authorities: given('authorities')?.split(',').filter(Boolean),
+    email: given('email'),
     level: given('level') === 'remembered' ? 'remembered' : undefined,
   };
 }
@@ -66,7 +67,11 @@ export function parseHeaders(lines: string): Record<string, string> {
 export function ExplainButton({ request }: { request: Scenario }): VNode {
   const isLocal = request.user !== undefined && !request.user.startsWith('jwt:');
   return (
-    <Button compact icon={Workflow} href={explainLink(isLocal ? { ...request, authorities: undefined } : request)}>
+    <Button
+      compact
+      icon={Workflow}
+      href={explainLink(isLocal ? { ...request, authorities: undefined, email: undefined } : request)}
+    >
       {terms.explain}
     </Button>
   );

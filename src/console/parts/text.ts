@@ -35,6 +35,8 @@ export const terms = translated({
   ],
   didYouMean: [(name: string) => `Did you mean ${name}?`, (name: string) => `是否想输入 ${name}？`],
   username: ['Username', '用户名'],
+  displayName: ['Display name', '显示名称'],
+  email: ['Email', '邮箱'],
   passwordHint: ['At least 8 characters.', '至少 8 个字符。'],
 });
 

@@ -9,6 +9,7 @@ import { titles } from '../../frame/text.ts';
 import { translated } from '../../frame/translate.ts';
 import { Authorities } from '../../parts/rule-parts.tsx';
 import { terms } from '../../parts/text.ts';
+import { UserDetails } from '../../parts/user-details.tsx';
 import { Button } from '../../ui/button.tsx';
 import { Dialog } from '../../ui/dialog.tsx';
 import { TextField } from '../../ui/inputs.tsx';
@@ -23,6 +24,7 @@ const text = translated({
     'Your password, where you are signed in, and tokens for your programs.',
     '管理你的密码、登录会话，以及供程序使用的令牌。',
   ],
+  details: ['Only an administrator can change your name and email.', '只有管理员可以修改你的名称和邮箱。'],
   inherited: ['Inherited', '继承的角色'],
   change: ['Change password', '修改密码'],
   changeHint: ['This ends your other sessions.', '修改后，你的其他会话都会结束。'],
@@ -44,12 +46,17 @@ export function AccountScreen(): VNode {
   );
 }
 
-function Profile({ username, roles, authorities, hasPassword }: Account): VNode {
+function Profile({ username, email, displayName, roles, authorities, hasPassword }: Account): VNode {
   const inherited = authorities.filter((name) => !roles.includes(name));
   const change = (): void => openModal((close) => <PasswordDialog onClose={close} />);
   return (
-    <Card title={username} actions={hasPassword && <Button onClick={change}>{text.change}</Button>}>
+    <Card
+      title={username}
+      about={text.details}
+      actions={hasPassword && <Button onClick={change}>{text.change}</Button>}
+    >
       <dl class="facts">
+        <UserDetails email={email} displayName={displayName} />
         <dt>{terms.roles}</dt>
         <dd>
           <Authorities names={roles} none={common.none} />

@@ -18,6 +18,7 @@ interface Question {
   readonly as: 'user' | 'roles' | 'anonymous';
   readonly user: string;
   readonly authorities: readonly string[];
+  readonly email: string;
   readonly remembered: boolean;
   readonly method: string;
   readonly url: string;
@@ -29,11 +30,12 @@ interface Question {
 const ABSOLUTE_URL = /^https?:\/\/([^/?#]*)(.*)$/is;
 
 function questionOf(scenario: Scenario): Question {
-  const { method, uri, host, ip = '', headers, user, authorities, level } = scenario;
+  const { method, uri, host, ip = '', headers, user, authorities, email = '', level } = scenario;
   return {
     as: authorities ? 'roles' : user === undefined ? 'anonymous' : 'user',
     user: user ?? '',
     authorities: authorities ?? [],
+    email,
     remembered: level === 'remembered',
     method,
     url: host ? `${location.protocol}//${host}${uri}` : uri,
@@ -42,7 +44,7 @@ function questionOf(scenario: Scenario): Question {
   };
 }
 
-function scenarioOf({ as, user, authorities, remembered, method, url, ip, headers }: Question): Scenario {
+function scenarioOf({ as, user, authorities, email, remembered, method, url, ip, headers }: Question): Scenario {
   const [, host, uri = url.trim()] = ABSOLUTE_URL.exec(url.trim()) ?? [];
   return {
     method: method.trim().toUpperCase(),
@@ -51,7 +53,7 @@ function scenarioOf({ as, user, authorities, remembered, method, url, ip, header
     ip: ip.trim(),
     headers: parseHeaders(headers),
     ...(as !== 'anonymous' && { user, level: remembered ? 'remembered' : undefined }),
-    ...(as === 'roles' && { authorities }),
+    ...(as === 'roles' && { authorities, email: email.trim() }),
   };
 }
 
@@ -101,10 +103,13 @@ export function QuestionForm({ asked, onAsk }: { asked: Scenario; onAsk: (scenar
           {terms.explain}
         </Button>
       </div>
-      <details open={Boolean(asked.ip || asked.headers || asked.level || (asked.user && asked.authorities))}>
+      <details
+        open={Boolean(asked.ip || asked.headers || asked.level || asked.email || (asked.user && asked.authorities))}
+      >
         <summary>{text.more}</summary>
         <div class="fields">
           {question.as === 'roles' && <TextField {...username} />}
+          {question.as === 'roles' && <TextField {...bind('email')} label={terms.email} />}
           <TextField {...bind('ip')} label={text.ip} mono placeholder="203.0.113.7" />
           <Field label={text.headers} hint={text.headersHint}>
             {(control) => (

@@ -32,7 +32,10 @@ const text = translated({
   noRole: ['No role', '无角色'],
   allow: ['Allowed', '允许'],
   deny: ['Denied', '拒绝'],
-  depends: ["Depends on the request, the caller's name or a plugin", '取决于请求、调用者名称或插件'],
+  depends: [
+    "Depends on the request, the caller's name or email, or a plugin",
+    '取决于请求、调用者的名称或邮箱，或插件',
+  ],
 });
 
 const MAX_LEVEL_HEADINGS = 4;

@@ -20,6 +20,13 @@ export const text = translated({
   password: ['Password', '密码'],
   added: ['User added', '用户已添加'],
   saved: ['User saved', '用户已保存'],
+  details: ['Name and email', '名称与邮箱'],
+  editDetails: ['Edit name and email', '编辑名称与邮箱'],
+  emailHint: [
+    'Apps and rules trust it, so a change can give or take away access.',
+    '应用和规则会信任该邮箱，修改它可能改变访问权限。',
+  ],
+  listedIn: ['Listed in', '所在策略文件'],
   access: ['Access', '权限与状态'],
   explain: ['Explain a request', '解释请求'],
   editRoles: ['Edit roles', '编辑角色'],
@@ -38,6 +45,11 @@ export const text = translated({
   deleteHint: [
     'Their sessions and tokens end. This cannot be undone; locking can.',
     '其会话和令牌将一并失效。删除无法撤销，锁定则可以。',
+  ],
+  comesBack: [
+    (file: string) =>
+      `The policy file ${file} lists this user, and will bring them back when it next changes. Remove them there too.`,
+    (file: string) => `策略文件 ${file} 中列有该用户，文件下次变更时会重新创建该用户。请同时从文件中移除。`,
   ],
   deleted: ['User deleted', '用户已删除'],
   throttles: ['Failed sign-ins', '登录失败记录'],

@@ -19,13 +19,19 @@ interface UserDialogProps {
   readonly onClose: () => void;
 }
 
+interface Details {
+  readonly displayName: string;
+  readonly email: string;
+}
+
 export function NewUserDialog({ onClose }: Omit<UserDialogProps, 'user'>): VNode {
   const [username, setUsername] = useState('');
+  const [details, setDetails] = useState({ displayName: '', email: '' });
   const [service, setService] = useState(false);
   const [password, setPassword] = useState('');
   const [roles, setRoles] = useState<readonly string[]>([]);
   async function run(): Promise<void> {
-    const user: NewUser = { username, roles, password: service ? undefined : password };
+    const user: NewUser = { username, ...trimmed(details), roles, password: service ? undefined : password };
     const { id } = await write<User>('POST', '/users', user);
     toast(text.added);
     goTo('users', { id });
@@ -33,11 +39,42 @@ export function NewUserDialog({ onClose }: Omit<UserDialogProps, 'user'>): VNode
   return (
     <Dialog title={text.add} onClose={onClose} action={{ label: common.create, run }}>
       <TextField name="username" label={terms.username} required value={username} onChange={setUsername} />
+      <DetailsFields value={details} onChange={setDetails} />
       <Choice label={text.service} hint={text.serviceHint} value={service} onChange={setService} />
       {!service && <PasswordField value={password} onChange={setPassword} />}
       <NamesField name="roles" label={terms.roles} suggestions={useRoleNames()} value={roles} onChange={setRoles} />
     </Dialog>
   );
+}
+
+export function DetailsDialog({ user, onClose }: UserDialogProps): VNode {
+  const [details, setDetails] = useState({ displayName: user.displayName ?? '', email: user.email ?? '' });
+  const run = (): Promise<void> =>
+    write('PATCH', `/users/${user.id}`, trimmed(details), { version: user.version }).then(() => toast(text.saved));
+  return (
+    <Dialog title={`${text.details} · ${user.username}`} onClose={onClose} action={{ label: common.save, run }}>
+      <DetailsFields value={details} onChange={setDetails} />
+    </Dialog>
+  );
+}
+
+function DetailsFields({ value, onChange }: { value: Details; onChange: (details: Details) => void }): VNode {
+  const bind = (name: keyof Details) => ({
+    name,
+    label: terms[name],
+    value: value[name],
+    onChange: (typed: string) => onChange({ ...value, [name]: typed }),
+  });
+  return (
+    <>
+      <TextField {...bind('displayName')} />
+      <TextField {...bind('email')} hint={text.emailHint} />
+    </>
+  );
+}
+
+function trimmed({ displayName, email }: Details): Details {
+  return { displayName: displayName.trim(), email: email.trim() };
 }
 
 export function SetPasswordDialog({ user: { id, username }, onClose }: UserDialogProps): VNode {

@@ -8,6 +8,7 @@ import { TokensCard } from '../../credentials/tokens-card.tsx';
 import { goTo, linkTo } from '../../frame/route.ts';
 import { Authorities } from '../../parts/rule-parts.tsx';
 import { terms } from '../../parts/text.ts';
+import { UserDetails } from '../../parts/user-details.tsx';
 import { Button } from '../../ui/button.tsx';
 import { confirmFirst, openModal } from '../../ui/modal.tsx';
 import { Await } from '../../ui/states.tsx';
@@ -15,7 +16,7 @@ import { Card, Page } from '../../ui/surfaces.tsx';
 import { common } from '../../ui/text.ts';
 import { toastOutcome } from '../../ui/toasts.tsx';
 import { text } from './text.ts';
-import { RolesDialog, SetPasswordDialog } from './user-dialogs.tsx';
+import { DetailsDialog, RolesDialog, SetPasswordDialog } from './user-dialogs.tsx';
 import { UserStatus } from './user-status.tsx';
 
 export function UserScreen({ id }: { id: number }): VNode {
@@ -38,12 +39,24 @@ export function UserScreen({ id }: { id: number }): VNode {
             }
           >
             <AccessCard user={user} />
+            <DetailsCard user={user} />
             {user.hasPassword && <SessionsCard userId={id} />}
             <TokensCard userId={id} canCreate={!user.hasPassword} />
           </Page>
         )}
       </Await>
     </div>
+  );
+}
+
+function DetailsCard({ user }: { user: User }): VNode {
+  const edit = (): void => openModal((close) => <DetailsDialog user={user} onClose={close} />);
+  return (
+    <Card title={text.details} actions={<Button onClick={edit}>{text.editDetails}</Button>}>
+      <dl class="facts">
+        <UserDetails {...user} />
+      </dl>
+    </Card>
   );
 }
 
@@ -94,15 +107,21 @@ function AccessCard({ user }: { user: User }): VNode {
         <dd>
           <Authorities names={user.roles} none={common.none} />
         </dd>
+        {user.policyFile && (
+          <>
+            <dt>{text.listedIn}</dt>
+            <dd class="mono">{user.policyFile}</dd>
+          </>
+        )}
       </dl>
     </Card>
   );
 }
 
-function deleteUser({ id, username, version }: User): void {
+function deleteUser({ id, username, policyFile, version }: User): void {
   confirmFirst({
     title: text.delete(username),
-    consequence: text.deleteHint,
+    consequence: policyFile ? `${text.deleteHint} ${text.comesBack(policyFile)}` : text.deleteHint,
     label: common.delete,
     done: text.deleted,
     run: () => write('DELETE', `/users/${id}`, undefined, { version }).then(() => goTo('users')),

@@ -57,10 +57,14 @@ function UserList({ role }: { role: string | undefined }): VNode {
               columns={[
                 [
                   terms.username,
-                  ({ id, username }) => (
-                    <a href={linkTo('users', { id })}>
-                      <b>{username}</b>
-                    </a>
+                  ({ id, username, displayName, email }) => (
+                    <div>
+                      <a href={linkTo('users', { id })}>
+                        <b>{username}</b>
+                      </a>
+                      {displayName && <p class="soft small">{displayName}</p>}
+                      {email && <p class="soft small">{email}</p>}
+                    </div>
                   ),
                 ],
                 [terms.roles, (user) => <Authorities names={user.roles} none={common.none} />],
