@@ -6,6 +6,7 @@ import { writePolicyFile } from '../../../src/policy/file/write-policy-file.ts';
 import { hasAdministrator, keepingAnAdministrator } from '../../../src/store/administrators.ts';
 import { exportPolicy } from '../../../src/store/export-policy.ts';
 import { applyPolicySource, importPolicy } from '../../../src/store/import/import-policy.ts';
+import { readHistoryMark } from '../../../src/store/import/later-revocations.ts';
 import { migrate } from '../../../src/store/migrate.ts';
 import { openDatabase } from '../../../src/store/open-database.ts';
 import { writeAs } from '../../../src/store/transaction.ts';
@@ -47,6 +48,15 @@ function importSuite(start) {
     await stop?.();
   });
   beforeEach(empty);
+
+  test('does not give back an email that was taken away after it was asked for', async () => {
+    const users = [{ username: 'ann', email: 'ann@example.com' }];
+    await load({ users });
+    const askedAt = await readHistoryMark(db);
+    await run('update antgate.user set email = null');
+    expect((await load({ users }, { askedAt })).warnings).toEqual([expect.stringContaining('"ann": access was taken')]);
+    expect(await run('select email from antgate.user')).toEqual([{ email: null }]);
+  });
 
   test('stores everything, and an identical import writes nothing', async () => {
     const first = await load(SHOP);
