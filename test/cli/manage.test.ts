@@ -160,6 +160,17 @@ const CASES = {
     await ok(`rule remove --id ${id}`);
   },
 
+  async 'giving a user a role that does not exist yet warns, and creates it'({ run, ok }) {
+    const { stderr } = await run('user add lee --service-account --roles ROLE_GEUST,ROLE_USER');
+    expect(stderr).toBe('warning: the role "ROLE_GEUST" did not exist, and was created; did you mean "ROLE_GUEST"?\n');
+    expect(await run('user grant lee user')).toMatchObject({
+      stdout: expect.stringContaining('ROLE_GEUST, ROLE_USER, user'),
+      stderr: 'warning: the role "user" did not exist, and was created; did you mean "ROLE_USER"?\n',
+    });
+    expect((await run('user list --role ROLE_NOBODY')).stderr).toBe('warning: the role "ROLE_NOBODY" does not exist\n');
+    await ok('user remove lee');
+  },
+
   async 'a candidate is tried on traffic and promoted'({ server, ok, refused, run, becomes }) {
     const rules = [...DATABASE_EXAMPLE.rules, { pattern: '/closing', roles: ['ROLE_ADMIN'] }];
     await refused(`shadow set ${scratchFile('rules:\n  - { patern: /a }')}`, 'policy.yaml:2: rules[0].patern');

@@ -17,6 +17,9 @@ describeWithPrograms('users in the console', PROGRAMS, () => {
     await field(page, 'Email').fill('ann');
     await button(dialogOf(page), 'Create').click();
     await dialogOf(page).locator('.field-note', { hasText: 'such as ann@example.com' }).waitFor();
+    await field(page, 'Roles').fill('user');
+    await dialogOf(page).locator('.field-note', { hasText: 'Did you mean ROLE_USER?' }).waitFor();
+    await field(page, 'Roles').fill('');
     await field(page, 'Email').fill('ann@example.com');
     await confirm(page, 'Create');
     await shown(page).toMatch(/Ann Lee\s+Email\s+ann@example.com/);

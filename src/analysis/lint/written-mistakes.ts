@@ -4,7 +4,7 @@ import { quote } from '../../policy/file/field.ts';
 import { isEveryMethod, isMethod, KNOWN_METHODS, suggestMethod } from '../../policy/method.ts';
 import { AUTHENTICATION_ATTRIBUTES, isRunAs } from '../../policy/requirement.ts';
 import type { Rule } from '../../policy/rule.ts';
-import type { RuleSource, Settings } from '../../policy/source.ts';
+import type { PolicySource, RuleSource, Settings } from '../../policy/source.ts';
 import { describeRule } from '../rule-reference.ts';
 import { type Finding, findingAt } from './finding.ts';
 import { type Mistake, patternMistakes } from './pattern-mistakes.ts';
@@ -58,7 +58,7 @@ export function missingRequirement({ roles, access }: RuleSource, { allowIfAllAb
 
 /** For whoever saves one rule. */
 export function warningsAbout(rule: RuleSource, settings: Settings): Problem[] {
-  return [...mistakesIn(rule), ...missingRequirement(rule, settings)].map((mistake) => ({
+  return savedMistakes(rule, settings).map((mistake) => ({
     field: mistake.field,
     code: mistake.code,
     message: `the rule ${advice(mistake)}`,
@@ -66,9 +66,9 @@ export function warningsAbout(rule: RuleSource, settings: Settings): Problem[] {
 }
 
 /** For whoever imports a policy: a line for each mistake, errors first. */
-export function ruleWarnings(rules: readonly RuleSource[]): string[] {
+export function ruleWarnings({ rules, settings }: PolicySource): string[] {
   const found = rules.flatMap((source, index) =>
-    mistakesIn(source).map((mistake) => ({ ...mistake, source, position: index + 1 })),
+    savedMistakes(source, settings).map((mistake) => ({ ...mistake, source, position: index + 1 })),
   );
   const lines = found
     .sort((left, right) => Number(right.severity === 'error') - Number(left.severity === 'error'))
@@ -81,6 +81,10 @@ export function ruleWarnings(rules: readonly RuleSource[]): string[] {
 /** The mistake and its mending, as one text that goes on from the rule's name. */
 export function advice({ what, fix }: Mistake): string {
   return `${what}${what.endsWith('?') ? ' Please' : ';'} ${fix}`;
+}
+
+function savedMistakes(rule: RuleSource, settings: Settings): Mistake[] {
+  return [...mistakesIn(rule), ...missingRequirement(rule, settings)];
 }
 
 /** What is no method at all breaks its rule instead. */

@@ -93,7 +93,7 @@ async function migrate(options: ImportCommandOptions, beans: Beans): Promise<voi
   for (const { about, message } of notes.skipped) tell(printable(`skipped: ${about}: ${message}`));
   for (const { about, message } of notes.differences) tell(printable(`differs: ${about}: ${message}`));
   if (options.output !== undefined) {
-    warn([...ruleWarnings(document.rules), ...passwordWarnings(document.users)]);
+    warn([...ruleWarnings(document), ...passwordWarnings(document.users)]);
     return writeOutput(document, options.output, options.json || /\.json$/i.test(options.output));
   }
   const server = serverOf(options);

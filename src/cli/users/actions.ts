@@ -2,6 +2,7 @@ import type { RemovedUser, User, UserPage, UserPatch } from '../../admin/users/s
 import { AntgateError } from '../../base/errors.ts';
 import { readNewPassword } from '../input/read-password.ts';
 import { type Listing, type ListOptions, listPage } from '../manage/list-page.ts';
+import { searchingByRole, warningOfNewRoles } from '../manage/role-names.ts';
 import { type ManageOptions, type Outcome, runManaging } from '../manage/run-managing.ts';
 import { formatTable } from '../output/table.ts';
 import { printable, tell } from '../output/terminal.ts';
@@ -25,7 +26,9 @@ const USERS: Listing<User> = {
 };
 
 export function listUsers(options: ListOptions & { role?: string }): Promise<void> {
-  return runManaging(options, (api) => listPage(api, USERS, options, { role: options.role }));
+  return runManaging(options, (api) =>
+    searchingByRole(api, options.role, () => listPage(api, USERS, options, { role: options.role })),
+  );
 }
 
 export function showUser(username: string, options: ManageOptions): Promise<void> {
@@ -39,7 +42,8 @@ export function addUser(
   return runManaging(options, async (api) => {
     const password = options.serviceAccount ? undefined : await requirePassword(username, '--service-account');
     const { email, displayName, roles } = options;
-    return shown(await api.call<User>('POST', '/users', { json: { username, password, email, displayName, roles } }));
+    const json = { username, password, email, displayName, roles };
+    return shown(await warningOfNewRoles(api, { roles, fate: 'saved' }, () => api.call('POST', '/users', { json })));
   });
 }
 
@@ -81,7 +85,9 @@ export function editUser(
     const user = await findUser(api, username);
     const json = await patchFor(user);
     const query = { version: json.roles && user.version };
-    return shown(await api.call<User>('PATCH', `/users/${user.id}`, { query, json }));
+    const save = (): Promise<User> => api.call('PATCH', `/users/${user.id}`, { query, json });
+    const roles = json.roles?.filter((role) => !user.roles.includes(role));
+    return shown(await warningOfNewRoles(api, { roles, fate: 'saved' }, save));
   });
 }
 

@@ -110,7 +110,7 @@ export async function importPolicy(
   // Asked first without the lock, so that a replica can start while a long policy edit is open.
   const state = await db.selectFrom('antgate.policy_state').selectAll().executeTakeFirstOrThrow();
   if (state.imported_digest === digest) return skipped(state.revision);
-  const warnings = [...ruleWarnings(document.rules), ...passwordWarnings(document.users)];
+  const warnings = [...ruleWarnings(document), ...passwordWarnings(document.users)];
   try {
     return await writeAs(db, actor, async (trx) => {
       const revision = await lockPolicy(trx, expectedRevision);

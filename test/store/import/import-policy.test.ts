@@ -58,6 +58,15 @@ function importSuite(start) {
     expect(await run('select email from antgate.user')).toEqual([{ email: null }]);
   });
 
+  test.each([
+    [false, 'it denies everyone'],
+    [true, 'lets everyone in'],
+  ])("a rule with no requirement warns by the file's allowIfAllAbstain: %s", async (allowIfAllAbstain, outcome) => {
+    const rules = [{ pattern: '/a', access: 'permitAll' }, { pattern: '/b' }];
+    const { warnings } = await load({ settings: { allowIfAllAbstain }, rules });
+    expect(warnings).toEqual([expect.stringMatching(`^rule 2 .*requires nothing.*${outcome}`)]);
+  });
+
   test('stores everything, and an identical import writes nothing', async () => {
     const first = await load(SHOP);
     expect(first.users.added).toEqual(['江南', '__proto__']);

@@ -5,6 +5,7 @@ import { get, write } from '../../api/request.ts';
 import { useRoleNames } from '../../api/whole-lists.ts';
 import { goTo } from '../../frame/route.ts';
 import { BeforeAfter } from '../../parts/before-after.tsx';
+import { newRolesWarning } from '../../parts/new-roles.ts';
 import { terms } from '../../parts/text.ts';
 import { rebaseList } from '../../review/rebase.ts';
 import { review } from '../../review/review.tsx';
@@ -40,9 +41,9 @@ export function NewUserDialog({ onClose }: Omit<UserDialogProps, 'user'>): VNode
     <Dialog title={text.add} onClose={onClose} action={{ label: common.create, run }}>
       <TextField name="username" label={terms.username} required value={username} onChange={setUsername} />
       <DetailsFields value={details} onChange={setDetails} />
+      <RolesField value={roles} onChange={setRoles} />
       <Choice label={text.service} hint={text.serviceHint} value={service} onChange={setService} />
       {!service && <PasswordField value={password} onChange={setPassword} />}
-      <NamesField name="roles" label={terms.roles} suggestions={useRoleNames()} value={roles} onChange={setRoles} />
     </Dialog>
   );
 }
@@ -100,6 +101,19 @@ function PasswordField(bound: { value: string; onChange: (password: string) => v
   );
 }
 
+function RolesField(bound: { value: readonly string[]; onChange: (roles: readonly string[]) => void }): VNode {
+  const roleNames = useRoleNames();
+  return (
+    <NamesField
+      {...bound}
+      name="roles"
+      label={terms.roles}
+      suggestions={roleNames}
+      warningAbout={(names) => newRolesWarning(names, roleNames)}
+    />
+  );
+}
+
 export function RolesDialog({ user, onClose }: UserDialogProps): VNode {
   const [roles, setRoles] = useState(user.roles);
   return (
@@ -108,7 +122,7 @@ export function RolesDialog({ user, onClose }: UserDialogProps): VNode {
       onClose={onClose}
       action={{ label: common.review, run: async () => reviewRoles(user, roles) }}
     >
-      <NamesField label={terms.roles} suggestions={useRoleNames()} value={roles} onChange={setRoles} />
+      <RolesField value={roles} onChange={setRoles} />
     </Dialog>
   );
 }
