@@ -30,16 +30,24 @@ static_resources:
                               "@type": type.googleapis.com/envoy.extensions.filters.http.ext_authz.v3.ExtAuthzPerRoute
                               disabled: true
                         - match: { prefix: / }
-                          route: { cluster: app }
+                          # Envoy's default would cut a download or a stream after 15 s.
+                          route: { cluster: app, timeout: 0s }
                 http_filters:
                   - name: envoy.filters.http.header_mutation
                     typed_config:
                       "@type": type.googleapis.com/envoy.extensions.filters.http.header_mutation.v3.HeaderMutation
                       mutations:
                         request_mutations:
-                          - remove: x-auth-user
-                          - remove: x-auth-roles
+                          # A client's own identity headers, also when spelt like X.Auth.User.
+                          - remove_on_match:
+                              key_matcher:
+                                safe_regex:
+                                  { regex: 'x[\W_]auth[\W_](user|roles|assertion)|remote[\W_](user|groups|email|name)' }
                           - remove: x-forwarded-host
+                          # antgate then has Envoy take its credentials out of Cookie and Authorization.
+                          - append:
+                              header: { key: x-antgate-strip-credentials, value: "true" }
+                              append_action: OVERWRITE_IF_EXISTS_OR_ADD
                   - name: envoy.filters.http.ext_authz
                     typed_config:
                       "@type": type.googleapis.com/envoy.extensions.filters.http.ext_authz.v3.ExtAuthz
@@ -56,7 +64,8 @@ static_resources:
 
   clusters:
     - name: app
-      type: STRICT_DNS
+      type: LOGICAL_DNS
+      dns_lookup_family: ALL
       load_assignment:
         cluster_name: app
         endpoints:

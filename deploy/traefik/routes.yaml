@@ -12,18 +12,22 @@ http:
 
   middlewares:
     antgate:
-      chain: { middlewares: [antgate-clear, antgate-check] }
-    # antgate refuses a call in which this names another request, as that is how ingress-nginx calls.
-    antgate-clear:
-      headers: { customRequestHeaders: { X-Original-URL: "" } }
+      chain: { middlewares: [antgate-prepare, antgate-check] }
+    antgate-prepare:
+      headers:
+        customRequestHeaders:
+          # antgate refuses a call in which this names another request, as that is how ingress-nginx calls.
+          X-Original-URL: ""
+          # antgate then answers with the client's Cookie and Authorization, less its own credentials.
+          X-Antgate-Strip-Credentials: "true"
     antgate-check:
       forwardAuth:
         address: http://127.0.0.1:9180/check/forward
         # When true, a client behind a trusted load balancer can choose the URI that is checked.
         trustForwardHeader: false
-        # Removes a client's own identity headers, X_Auth_User too, and then copies antgate's.
-        authResponseHeadersRegex: (?i)^x[-_]auth[-_](user|roles)$
-        maxResponseBodySize: 4096
+        # Removes these from the request, also when spelt like X_Auth_User, and then copies antgate's.
+        authResponseHeadersRegex: (?i)^(x[\W_]auth[\W_](user|roles|assertion)|remote[\W_](user|groups|email|name)|cookie|authorization|x-antgate-.*)$
+        maxResponseBodySize: 16384
 
   services:
     antgate:

@@ -9,6 +9,7 @@ import { addRuleRoutes } from './rules/routes.ts';
 import { addServedFileRoutes } from './served-file/routes.ts';
 import { addSettingsRoutes } from './settings/routes.ts';
 import { addShadowRoutes } from './shadow/routes.ts';
+import { addSigningKeyRoutes } from './signing-keys/routes.ts';
 import { addThrottleRoutes } from './throttles/routes.ts';
 import { addTransferRoutes } from './transfer/routes.ts';
 import { addUserRoutes } from './users/routes.ts';
@@ -20,6 +21,7 @@ export function addAdminRoutes(app: App, backend: Backend): void {
   addUserRoutes(app, backend);
   addThrottleRoutes(app, backend);
   addCredentialRoutes(app, backend);
+  addSigningKeyRoutes(app, backend);
   addDecisionRoutes(app, backend);
   addAnalysisRoutes(app, backend);
   addTransferRoutes(app, backend);

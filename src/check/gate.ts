@@ -10,6 +10,7 @@ import type { Presented } from '../identity/presented-credential.ts';
 import { SparseLog } from '../log/sparse-log.ts';
 import type { Policy } from '../policy/policy.ts';
 import type { LivePolicy } from '../store/live-policy.ts';
+import { newReference } from './reference.ts';
 
 export const ADAPTERS = ['check', 'nginx', 'forward', 'envoy', 'grpc'] as const;
 export type Adapter = (typeof ADAPTERS)[number];
@@ -23,6 +24,8 @@ export interface Check {
   /** When it was asked, by the clock. */
   readonly at: number;
   readonly tookMs: number;
+  /** Of a denial: what its visitor can quote to an administrator. */
+  readonly reference: string | undefined;
 }
 
 export interface Undecided {
@@ -61,7 +64,9 @@ export class Gate {
     const judge = (caller: Identity, policy: Policy): CheckResult | Promise<CheckResult> => {
       const conclude = (decision: Decision): CheckResult => {
         const tookMs = performance.now() - started;
-        return this.#report({ status: statusOf(decision, caller), adapter, request, caller, decision, at, tookMs });
+        const status = statusOf(decision, caller);
+        const reference = status === 200 ? undefined : newReference();
+        return this.#report({ status, adapter, request, caller, decision, at, tookMs, reference });
       };
       const decision = decide(policy, request, caller);
       return decision instanceof Promise ? decision.then(conclude) : conclude(decision);

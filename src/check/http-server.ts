@@ -4,7 +4,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import { LIMITS } from '../base/limits.ts';
 import { dialectOf } from './dialects/dialects.ts';
-import type { ProxyAnswer, ProxyAnswers } from './proxy-answers.ts';
+import type { ProxyAnswer } from './proxy-answer.ts';
+import type { ProxyAnswers } from './proxy-answers.ts';
 
 const TIMEOUTS = {
   headersTimeout: 10_000,
@@ -114,8 +115,10 @@ export class HttpServer {
 }
 
 /** Always with a length: nginx reuses no connection after a chunked answer. */
-function send(response: ServerResponse, { status, headers, body }: ProxyAnswer): void {
-  response.writeHead(status, [...headers, 'content-length', `${body.length}`]).end(body);
+function send(response: ServerResponse, { status, headers, remove, body }: ProxyAnswer): void {
+  const all = [...headers, 'content-length', body === '' ? '0' : `${Buffer.byteLength(body)}`];
+  if (remove?.length) all.push('x-envoy-auth-headers-to-remove', remove.join(','));
+  response.writeHead(status, all).end(body);
 }
 
 /** Node would drop the connection, which Envoy counts as a failure rather than a denial. */

@@ -8,15 +8,14 @@ import { escapeHighBytes, headerReader, isRepeated } from '../http/headers.ts';
 import { HttpError } from '../http/http-error.ts';
 import { TEXT } from '../http/validation.ts';
 import { presentedBy } from '../http/visitor.ts';
-import type { SparseLog } from '../log/sparse-log.ts';
 import { ADVICE } from './dialects/other-proxies.ts';
 import type { Gate } from './gate.ts';
-import { identityHeaders, ROLES_HEADER, USER_HEADER } from './identity-headers.ts';
+import type { IdentityHeaders } from './identity-headers.ts';
 
 export interface CheckRouteParts {
   readonly gate: Gate;
   readonly proxies: TrustedProxies;
-  readonly sparseLog: SparseLog;
+  readonly identityHeaders: IdentityHeaders;
 }
 
 const TEXT_OR_NULL = { type: ['string', 'null'] } as const;
@@ -48,7 +47,7 @@ const FOREIGN_HEADERS = {
 };
 
 /** `/check`: the decision with its trace, for people and programs rather than proxies. */
-export function addCheckRoutes(app: App, { gate, proxies, sparseLog }: CheckRouteParts): void {
+export function addCheckRoutes(app: App, { gate, proxies, identityHeaders }: CheckRouteParts): void {
   async function answer(
     request: FastifyRequest,
     reply: FastifyReply,
@@ -61,12 +60,11 @@ export function addCheckRoutes(app: App, { gate, proxies, sparseLog }: CheckRout
     const [host, ip] = [asked.host || null, clientAddress(request, asked.ip)];
     const result = await gate.check('check', { method, uri, host, ip, header }, presentedBy(request, asked.token));
     if (result.status === 503) throw result.error;
-    if (result.status === 200) {
-      const { user, roles } = identityHeaders(result.decision, sparseLog);
-      reply.header(USER_HEADER, user).header(ROLES_HEADER, roles);
-    }
-    reply.code(result.status);
-    return { ...result.decision, ip };
+    const headers = result.status === 200 ? identityHeaders(result) : [];
+    for (let at = 0; at < headers.length; at += 2) reply.header(headers[at] as string, headers[at + 1]);
+    // As bytes, since Node would send the headers in a text body's encoding, and so encode UTF-8 twice.
+    const body = Buffer.from(JSON.stringify({ ...result.decision, ip }));
+    return reply.code(result.status).type('application/json; charset=utf-8').send(body);
   }
 
   /** Never the peer's own: whoever calls /check is asking on someone else's behalf. */

@@ -10,6 +10,7 @@ import { addRoleCommands } from './roles/commands.ts';
 import { addRuleCommands } from './rules/commands.ts';
 import { addServeCommand } from './serve/command.ts';
 import { addShadowCommands } from './shadow/commands.ts';
+import { addSigningKeyCommands } from './signing-keys/commands.ts';
 import { addTransferCommands } from './transfer/commands.ts';
 import { addUserCommands } from './users/commands.ts';
 
@@ -33,6 +34,7 @@ export function createProgram(): Command {
   addSessionCommands(program);
   addTokenCommands(program);
   addThrottleCommands(program);
+  addSigningKeyCommands(program);
   addHistoryCommands(program);
   addShadowCommands(program);
   addResetAdminCommand(program);

@@ -19,6 +19,11 @@ export function schemeOf(forwardedProto: string | undefined): 'http' | 'https' {
   return /^(?:https|wss)\b/i.test(forwardedProto ?? '') ? 'https' : 'http';
 }
 
+/** As Node takes a header's value: one character for each byte. */
+export function utf8Bytes(text: string): string {
+  return Buffer.from(text).toString('latin1');
+}
+
 /**
  * Node hands over a header's bytes as Latin-1. Escaping them lets the one decoder judge them as UTF-8.
  * What is too long for a URI is cut first, and stays too long.

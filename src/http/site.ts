@@ -16,7 +16,6 @@ export interface Visit {
   readonly uri: string;
 }
 
-const MAX_LOCATION = 2047;
 // No second slash or backslash, which a browser would take for the start of a host.
 const LOCAL_PATH = /^\/(?![/\\])[!-~]*$/;
 const ABSOLUTE_URL = /^https?:\/\/([^/?#\\@\s]+)(?:[/?][!-~]*)?$/i;
@@ -47,26 +46,22 @@ export class Site {
     return this.#publicUrl?.protocol === 'https:' && host !== null && normalizeHost(host) === this.#publicHost;
   }
 
-  /** Where to send a visitor who must sign in. `absolute` is for proxies that would resolve a path against antgate. */
-  signInLocation({ scheme, host, uri }: Visit, absolute: boolean): string {
+  /**
+   * The origin of the pages on which this visitor signs in, and the way back from there. On the visitor's own host both
+   * are paths, unless `absolute`: some proxies would resolve a path against antgate.
+   */
+  wayToSignIn({ scheme, host, uri }: Visit, absolute: boolean): { origin: string; back: string } {
     const name = host && normalizeHost(host);
     const own = name ? `${scheme}://${host}` : '';
-    const elsewhere =
-      host && name && this.#publicUrl && this.#signsInAtPublicUrl(host, name) ? this.#publicUrl.origin : null;
-    const page = `${elsewhere ?? (absolute ? own : '')}${this.signInPath}`;
-    const back = `${elsewhere ? own : ''}${escapeUnsafe(uri)}`;
-    for (const returnUrl of [back, back.replace(/\?.*/s, ''), `${elsewhere ? own : ''}/`]) {
-      const location = `${page}?rd=${encodeURIComponent(returnUrl)}`;
-      if (location.length <= MAX_LOCATION) return location;
-    }
-    return page.length <= MAX_LOCATION ? page : this.signInPath;
+    return host && name && this.#publicUrl && this.#signsInAtPublicUrl(host, name)
+      ? { origin: this.#publicUrl.origin, back: `${own}${escapeUnsafe(uri)}` }
+      : { origin: absolute ? own : '', back: escapeUnsafe(uri) };
   }
 
   /** The return URL, unchanged, when it leads to a host that the visitor's new cookie will reach. */
   allowedReturnUrl(returnUrl: string | undefined, host: string | null): string | null {
     if (returnUrl === undefined || !returnUrl.isWellFormed() || /\p{Cc}/u.test(returnUrl)) return null;
     const url = escapeUnsafe(returnUrl);
-    if (url.length > MAX_LOCATION) return null;
     if (LOCAL_PATH.test(url)) return url;
     const target = normalizeHost(ABSOLUTE_URL.exec(url)?.[1] ?? '');
     const own = host && normalizeHost(host);

@@ -2,7 +2,7 @@ import { ANONYMOUS } from '../decision/caller.ts';
 import type { Identity } from './identity.ts';
 import type { JwtVerifier } from './jwt/jwt-verifier.ts';
 import { hasTokenPrefix } from './opaque-token.ts';
-import { bearerOf, type Presented, sessionCookiesOf } from './presented-credential.ts';
+import { basicTokenOf, bearerOf, type Presented, sessionCookiesOf } from './presented-credential.ts';
 import type { StoredCredentials } from './stored/stored-credentials.ts';
 
 type Found = Identity | Promise<Identity>;
@@ -19,8 +19,8 @@ export class Authenticator {
 
   identify({ token, authorization, cookie }: Presented, now: number): Found {
     if (token) return this.#ifOurs(token, now) ?? this.#stored.identify(token, now);
-    const bearer = bearerOf(authorization);
-    return (bearer ? this.#ifOurs(bearer, now) : null) ?? this.#bestOf(sessionCookiesOf(cookie), 0, now);
+    const sent = bearerOf(authorization) ?? basicTokenOf(authorization);
+    return (sent ? this.#ifOurs(sent, now) : null) ?? this.#bestOf(sessionCookiesOf(cookie), 0, now);
   }
 
   /** Null for a token that is the app's own business. */

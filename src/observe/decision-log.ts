@@ -19,7 +19,7 @@ export function decisionLog(sink: LogSink, which: 'denied' | 'all', withQueries:
 }
 
 /** One check as the log keeps it, which is enough to replay it. Queries often carry secrets. */
-function decisionRecord({ adapter, request, caller, decision }: Check, time: string, withQuery: boolean) {
+function decisionRecord({ adapter, request, caller, decision, reference }: Check, time: string, withQuery: boolean) {
   const { uri } = request;
   const { rule } = decision;
   const mark = uri.indexOf('?');
@@ -43,6 +43,7 @@ function decisionRecord({ adapter, request, caller, decision }: Check, time: str
     rule: rule && { id: rule.id, position: rule.position, pattern: rule.pattern },
     revision: decision.revision,
     credential: decision.credential,
+    reference,
     requestId: request.header('x-request-id')?.slice(0, MAX_ID_LENGTH),
     traceId:
       TRACEPARENT.exec(request.header('traceparent') ?? '')?.[1] ??

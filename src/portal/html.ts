@@ -1,4 +1,4 @@
-/** Markup that is already safe. Any other value in a template is escaped. */
+/** Markup that is already safe. Any other value in a template is escaped, control characters too. */
 export class Html {
   readonly text: string;
 
@@ -9,6 +9,6 @@ export class Html {
 
 export function html(strings: TemplateStringsArray, ...values: readonly (Html | string | null | false)[]): Html {
   const render = (value: Html | string | null | false): string =>
-    value instanceof Html ? value.text : (value || '').replace(/[&<>"']/g, (char) => `&#${char.charCodeAt(0)};`);
+    value instanceof Html ? value.text : (value || '').replace(/[&<>"'\p{Cc}]/gu, (char) => `&#${char.charCodeAt(0)};`);
   return new Html(String.raw({ raw: strings }, ...values.map(render)));
 }

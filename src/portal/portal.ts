@@ -3,11 +3,16 @@ import type { Logger } from 'pino';
 import type { Gate } from '../check/gate.ts';
 import type { TrustedProxies } from '../http/client-address.ts';
 import { escapeHighBytes } from '../http/headers.ts';
+import type { ReturnUrls } from '../http/return-urls.ts';
 import type { Site } from '../http/site.ts';
 import { visitorOf } from '../http/visitor.ts';
+import { sessionCookiesOf } from '../identity/presented-credential.ts';
 import type { NewSession, SessionRequest, Sessions } from '../identity/sessions.ts';
 import type { Tallies } from '../observe/tallies.ts';
-import { textField } from './form-fields.ts';
+import type { Brand } from './brand.ts';
+import { isOn, textField } from './form-fields.ts';
+import type { Frame } from './layout.ts';
+import { messagesFor } from './messages.ts';
 import { setSessionCookie } from './session-cookie.ts';
 
 /** What the sign-in page, signing out and every way to sign in share. */
@@ -15,15 +20,30 @@ export interface Portal {
   readonly sessions: Sessions;
   readonly gate: Gate;
   readonly site: Site;
+  readonly brand: Brand;
+  readonly returnUrls: ReturnUrls;
   readonly proxies: TrustedProxies;
   readonly tallies: Tallies;
   readonly log: Logger;
 }
 
-/** Where the visitor asked to go afterwards, if that is allowed. */
-export function returnUrlOf({ site, proxies }: Portal, request: FastifyRequest): string | null {
-  const asked = textField(request.body, 'rd') ?? textField(request.query, 'rd');
-  return site.allowedReturnUrl(asked, visitorOf(request, proxies).host);
+export function frameOf({ site, brand }: Portal, request: FastifyRequest): Frame {
+  return { text: messagesFor(request.headers['accept-language']), brand, base: site.prefix };
+}
+
+/** A field of a posted form, or else of the page's address. */
+export function parameterOf(request: FastifyRequest, name: string): string | undefined {
+  return textField(request.body, name) ?? textField(request.query, name);
+}
+
+/** Where the visitor asked to go afterwards, if that is allowed, in the form in which a page passes it on. */
+export function rdOf({ returnUrls, proxies }: Portal, request: FastifyRequest): string | null {
+  return returnUrls.allowed(parameterOf(request, 'rd'), visitorOf(request, proxies).host);
+}
+
+/** The same, to redirect to. */
+export function returnUrlOf({ returnUrls, proxies }: Portal, request: FastifyRequest): Promise<string | null> {
+  return returnUrls.follow(parameterOf(request, 'rd'), visitorOf(request, proxies).host);
 }
 
 export function sessionRequestOf({ proxies }: Portal, request: FastifyRequest, rememberMe: boolean): SessionRequest {
@@ -40,11 +60,14 @@ export function recordSignIn(
   log.info(attempt, 'sign-in');
 }
 
-export function handOverSession(
-  { site, proxies }: Portal,
+export async function handOverSession(
+  { site, proxies, sessions }: Portal,
   reply: FastifyReply,
   { token, expiresAt }: NewSession,
   rememberMe: boolean,
-): void {
-  setSessionCookie(reply, site, visitorOf(reply.request, proxies), token, rememberMe ? expiresAt : undefined);
+): Promise<void> {
+  const { request } = reply;
+  // Else a cookie that the new one does not replace, such as the host's beside the domain's, would go on counting.
+  if (isOn(parameterOf(request, 'switch'))) await sessions.signOut(sessionCookiesOf(request.headers.cookie));
+  setSessionCookie(reply, site, visitorOf(request, proxies), token, rememberMe ? expiresAt : undefined);
 }

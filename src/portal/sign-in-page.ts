@@ -1,11 +1,24 @@
+import { hash } from 'node:crypto';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { ANONYMOUS } from '../decision/caller.ts';
 import type { App } from '../http/fastify-app.ts';
 import type { HttpError } from '../http/http-error.ts';
 import { presentedBy, visitorOf } from '../http/visitor.ts';
-import { type Messages, messagesFor } from './messages.ts';
+import { isOn } from './form-fields.ts';
+import type { Messages } from './messages.ts';
 import { sendPage, signedInPage, signInPage } from './pages.ts';
-import { type Portal, returnUrlOf } from './portal.ts';
+import { frameOf, type Portal, parameterOf, rdOf, returnUrlOf } from './portal.ts';
+
+const RETURNS_COOKIE = 'antgate_returns';
+const MAX_RETURNS = 3;
+const RETURNS_SECONDS = 10;
+
+interface Filled {
+  readonly username: string;
+  readonly rememberMe: boolean;
+  readonly leaving?: string | null;
+  readonly failure?: HttpError;
+}
 
 export function addSignInPage(app: App, portal: Portal): void {
   const { gate, site } = portal;
@@ -13,30 +26,51 @@ export function addSignInPage(app: App, portal: Portal): void {
   app.get(site.signInPath, async (request, reply) => {
     // The form does no harm to a caller who cannot be looked up.
     const caller = await gate.identify(presentedBy(request)).catch(() => ANONYMOUS);
-    const returnUrl = returnUrlOf(portal, request);
-    if (caller.level === 'full' && returnUrl === null) {
-      return sendPage(
-        reply,
-        signedInPage(messagesFor(request.headers['accept-language']), site.prefix, caller.name as string),
-      );
+    if (isOn(parameterOf(request, 'switch')))
+      return showForm(portal, request, reply, { username: '', rememberMe: false, leaving: caller.name });
+    if (caller.level === 'full') {
+      const returnUrl = await returnUrlOf(portal, request);
+      if (returnUrl === null) return sendPage(reply, signedInPage(frameOf(portal, request), caller));
+      if (returnUrl.startsWith('/') || mayReturn(reply, site.signInPath, returnUrl))
+        return reply.redirect(returnUrl, 303);
     }
-    // Another host sent them here because their cookie does not reach it, so sending them back would loop.
-    if (caller.level === 'full' && returnUrl?.startsWith('/')) return reply.redirect(returnUrl, 303);
     return showForm(portal, request, reply, { username: caller.name ?? '', rememberMe: caller.level === 'remembered' });
   });
+}
+
+/**
+ * Most who come signed in from another host did so meanwhile, in another tab. But one whose cookie does not reach that
+ * host would be sent to and fro for ever, so the returns to one URL are counted.
+ */
+function mayReturn(reply: FastifyReply, path: string, returnUrl: string): boolean {
+  const { server, request } = reply;
+  const digest = hash('sha256', returnUrl).slice(0, 16);
+  const [counted, count] = server.parseCookie(request.headers.cookie ?? '')[RETURNS_COOKIE]?.split('.') ?? [];
+  const returns = counted === digest ? Number(count) : 0;
+  if (!(returns < MAX_RETURNS)) return false;
+  const attributes = { path, maxAge: RETURNS_SECONDS, httpOnly: true, sameSite: 'lax' } as const;
+  reply.header('set-cookie', server.serializeCookie(RETURNS_COOKIE, `${digest}.${returns + 1}`, attributes));
+  return true;
 }
 
 export function showForm(
   portal: Portal,
   request: FastifyRequest,
   reply: FastifyReply,
-  { failure, ...filled }: { username: string; rememberMe: boolean; failure?: HttpError },
+  { failure, leaving = null, ...filled }: Filled,
 ): FastifyReply {
-  const text = messagesFor(request.headers['accept-language']);
-  const returnUrl = returnUrlOf(portal, request);
-  const destination = returnUrl && (URL.parse(returnUrl)?.host ?? visitorOf(request, portal.proxies).host);
-  const alert = failure ? alertFor(failure, text) : null;
-  return sendPage(reply, signInPage(text, { prefix: portal.site.prefix, returnUrl, destination, ...filled, alert }));
+  const frame = frameOf(portal, request);
+  const rd = rdOf(portal, request);
+  const form = {
+    ...filled,
+    rd,
+    destination: rd && (URL.parse(rd)?.host ?? visitorOf(request, portal.proxies).host),
+    isAtHome: request.routeOptions.url === portal.site.signInPath,
+    isSwitch: isOn(parameterOf(request, 'switch')),
+    leaving,
+    alert: failure ? alertFor(failure, frame.text) : null,
+  };
+  return sendPage(reply, signInPage(frame, form));
 }
 
 function alertFor({ code, status }: HttpError, text: Messages): string {

@@ -3,14 +3,15 @@ import { LIMITS } from '../base/limits.ts';
 import { errorHandler, httpErrorOf } from '../http/error-answers.ts';
 import type { App } from '../http/fastify-app.ts';
 import { refuseCrossSite, visitorOf } from '../http/visitor.ts';
+import { addLogoRoute } from './brand.ts';
 import { isForm, isOn, textField } from './form-fields.ts';
 import type { Portal } from './portal.ts';
 import { addSignInPage, showForm } from './sign-in-page.ts';
-import { addSignOutRoutes } from './sign-out-routes.ts';
+import { addSignOutRoutes, showSignOut } from './sign-out-routes.ts';
 
 /**
  * The sign-in page and signing out, with the routes of each of the `ways` to sign in. All of them take forms, refuse
- * another site's posts, and answer a form that fails with the sign-in page.
+ * another site's posts, and answer a form that fails with its page.
  */
 export function addSignInRoutes(root: App, portal: Portal, ways: readonly ((app: App) => void)[]): void {
   root.register(async (app: App) => {
@@ -19,7 +20,9 @@ export function addSignInRoutes(root: App, portal: Portal, ways: readonly ((app:
     app.setErrorHandler((error, request, reply) => {
       const failure = httpErrorOf(error, request);
       if (failure.status === 500 || !isForm(request)) return answerInJson(error, request, reply);
-      const username = textField(request.body, 'username')?.slice(0, LIMITS.nameLength) ?? '';
+      if (request.routeOptions.url?.endsWith('/logout'))
+        return showSignOut(portal, request, reply.code(failure.status), failure);
+      const username = textField(request.body, 'username')?.trim().slice(0, LIMITS.nameLength) ?? '';
       const rememberMe = isOn(textField(request.body, 'rememberMe'));
       return showForm(portal, request, reply.code(failure.status), { username, rememberMe, failure });
     });
@@ -27,6 +30,7 @@ export function addSignInRoutes(root: App, portal: Portal, ways: readonly ((app:
       if (request.method === 'POST') refuseCrossSite(request, visitorOf(request, portal.proxies));
     });
 
+    addLogoRoute(app, portal.site.prefix, portal.brand);
     addSignInPage(app, portal);
     addSignOutRoutes(app, portal);
     for (const addRoutes of ways) addRoutes(app);

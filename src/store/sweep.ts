@@ -2,6 +2,7 @@ import type { RawBuilder } from 'kysely';
 import { CHANGE_RETENTION_MS } from './change-feed.ts';
 import { sql } from './kysely.ts';
 import type { Queries } from './schema.ts';
+import { IS_WITHDRAWN } from './signing-keys.ts';
 import { tellTriggers, writeAs } from './transaction.ts';
 
 const BATCH = 5000;
@@ -15,6 +16,8 @@ const EXPIRED: Readonly<Record<string, RawBuilder<unknown>>> = {
   'antgate.session': sql`${SESSION_END} < now() - interval '10 minutes'`,
   'antgate.api_token': sql`expires_at < now() - interval '30 days'`,
   'antgate.sign_in_failure': sql`resets_at < now()`,
+  'antgate.shelf': sql`expires_at < now()`,
+  'antgate.signing_key': IS_WITHDRAWN,
   'antgate.change': sql`sweep_after < now()`,
 };
 

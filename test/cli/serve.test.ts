@@ -108,7 +108,8 @@ describeWithPrograms('serve', POSTGRES, () => {
 
   test('--auth-prefix moves the public routes, and a port in use is named', async () => {
     const antgate = await servers.serve({ env: { ANTGATE_AUTH_PREFIX: '/_gate/' } });
-    expect((await antgate.send('/_gate/login')).text).toContain('action="/_gate/login"');
+    expect((await antgate.send('/_gate/login')).text).toContain('<form method="post">');
+    expect((await antgate.send('/_gate/logout')).text).toContain('action="/_gate/logout"');
     expect((await antgate.send('/auth/login')).status).toBe(404);
     const second = await runAntgate(['serve', '--port', `${antgate.port}`], {
       env: { DATABASE_URL: antgate.databaseUrl },

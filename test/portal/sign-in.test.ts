@@ -207,7 +207,7 @@ describeWithPrograms('signing in and out', POSTGRES, () => {
         accept,
       };
       const { status, headers: answer } = await antgate.send(`/check/${route}`, { headers });
-      return `${status} ${decodeURIComponent(answer.location ?? '')}`;
+      return `${status} ${decodeURIComponent(answer.location ?? '').replace(/(?<=ticket=)[\w-]{22}$/, '…')}`;
     };
 
     test.each([
@@ -220,8 +220,9 @@ describeWithPrograms('signing in and out', POSTGRES, () => {
         '401 https://login.example.com/auth/login?rd=https://shop.example.com/user/x',
       ],
       ['nginx', 'app.example.org', '/user/x', '401 /auth/login?rd=/user/x'],
-      ['nginx', 'app.test', `/user/x?${'q'.repeat(3000)}`, '401 /auth/login?rd=/user/x'],
-      ['nginx', 'app.test', `/user/${'p'.repeat(3000)}`, '401 /auth/login?rd=/'],
+      ['nginx', 'app.test', `/user/x?${'q'.repeat(3000)}`, '401 /auth/login?rd=/user/x#antgate-ticket=…'],
+      ['nginx', 'app.test', `/user/${'p'.repeat(3000)}`, '401 /auth/login?rd=/#antgate-ticket=…'],
+      ['nginx', 'app.test', `/user/x?${'q'.repeat(4000)}`, '401 /auth/login?rd=/user/x'],
     ])('%s on %s, %.20s', async (route, host, uri, expected) =>
       expect(await locationFor(route, host, uri)).toBe(expected),
     );

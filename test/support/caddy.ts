@@ -16,9 +16,9 @@ import Caddyfile
 `;
 
 /** Runs deploy/caddy. */
-export async function startCaddy({ antgate, app }) {
+export async function startCaddy({ antgate, app, from = undefined }) {
   const port = await freePort();
-  const folder = copyDeployed('caddy', { ':8080': `:${port}` });
+  const folder = copyDeployed('caddy', { ':8080': `:${port}` }, from);
   writeFileSync(join(folder, 'main.caddy'), LOOPBACK_ONLY);
   const env = {
     ANTGATE_UPSTREAM: `127.0.0.1:${antgate.port}`,

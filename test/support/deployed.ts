@@ -4,11 +4,11 @@ import { clientFor, ROOT } from './antgate.ts';
 import { isListening, scratchFolder, startProgram } from './programs.ts';
 
 /**
- * Copies a folder of deploy/ to a scratch folder. `replacements` maps text to what stands in its place;
+ * Copies a folder of deploy/, or of `from`, to a scratch folder. `replacements` maps text to what stands in its place;
  * text that no file holds is an error, so a test never runs against a default port.
  */
-export function copyDeployed(name, replacements) {
-  const [source, folder] = [join(ROOT, 'deploy', name), scratchFolder(name)];
+export function copyDeployed(name, replacements, from = 'deploy') {
+  const [source, folder] = [join(ROOT, from, name), scratchFolder(name)];
   const unused = new Set(Object.keys(replacements));
   const anyOf = new RegExp([...unused].map((text) => text.replace(/\W/g, '\\$&')).join('|'), 'g');
   for (const file of readdirSync(source)) {

@@ -1,10 +1,12 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { WebSocketServer } from 'ws';
 
 /**
  * The app behind a proxy. It answers with what it received, `{ method, url, headers, bodyBytes }`, as JSON,
  * and keeps the same in `requests`. A WebSocket is sent that first, and then has its messages echoed.
+ * `/user/stream?N` answers with a dot each second, N times.
  */
 export async function startSampleApp() {
   const requests = [];
@@ -15,6 +17,7 @@ export async function startSampleApp() {
       seen.bodyBytes += chunk.length;
     });
     request.on('end', () => {
+      if (request.url.startsWith('/user/stream?')) return stream(Number(request.url.split('?')[1]), response);
       response.setHeader('content-type', 'application/json').setHeader('cache-control', 'no-store');
       response.end(JSON.stringify(seen));
     });
@@ -33,4 +36,12 @@ export async function startSampleApp() {
       await once(server, 'close');
     },
   };
+}
+
+async function stream(seconds, response) {
+  for (let sent = 0; sent < seconds; sent++) {
+    response.write('.');
+    await sleep(1000);
+  }
+  response.end();
 }

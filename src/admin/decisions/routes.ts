@@ -1,7 +1,9 @@
 import { statusOf } from '../../check/gate.ts';
+import { referenceIn } from '../../check/reference.ts';
 import { decide } from '../../decision/decide.ts';
 import { callerOf, requestOf } from '../../decision/scenario.ts';
 import type { App } from '../../http/fastify-app.ts';
+import { findShelvedDenial } from '../../observe/recent-denials.ts';
 import { fieldError, quote } from '../../policy/file/field.ts';
 import { readScenario } from '../../policy/file/read-scenario.ts';
 import { requirementOf } from '../../policy/requirement.ts';
@@ -37,9 +39,17 @@ export function addDecisionRoutes(app: App, backend: Backend): void {
 
   app.get(
     '/denials',
-    route('listDenials', "This replica's last denials, the newest first", DenialPage, { querystring: PageQuery }),
-    async ({ query }) =>
-      pageOfList(backend.denials(), query, ({ request, reason, rule }) => [
+    route('listDenials', "This replica's last denials, or any replica's by its reference", DenialPage, {
+      querystring: PageQuery,
+    }),
+    async ({ query }) => {
+      const quoted = referenceIn(query.search ?? '');
+      const found =
+        quoted &&
+        (backend.denials().find(({ reference }) => reference === quoted) ?? (await findShelvedDenial(db, quoted)));
+      if (found) return pageOfList([found], { ...query, search: undefined }, () => []);
+      return pageOfList(backend.denials(), query, ({ reference, request, reason, rule }) => [
+        reference,
         request.method,
         request.uri,
         request.host,
@@ -47,7 +57,8 @@ export function addDecisionRoutes(app: App, backend: Backend): void {
         request.user,
         reason,
         rule?.pattern,
-      ]),
+      ]);
+    },
   );
 
   app.get(

@@ -57,6 +57,7 @@ export type Explanation = Static<typeof Explanation>;
 
 export const Denial = Type.Object({
   at: Time,
+  reference: Type.String({ description: 'As the denial page and the decision log show it' }),
   adapter: Type.String(),
   status: Status,
   /** Fit to send to /explain as it is. */

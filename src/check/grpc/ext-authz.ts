@@ -1,7 +1,7 @@
 import { status as GrpcStatus } from '@grpc/grpc-js';
 import { escapeHighBytes } from '../../http/headers.ts';
 import type { Misconfigured, ProxyCall } from '../proxied-request.ts';
-import type { ProxyAnswer } from '../proxy-answers.ts';
+import type { ProxyAnswer } from '../proxy-answer.ts';
 import type { Bytes, CheckRequest, Decoded, HeaderValue } from './messages.ts';
 
 const ADVICE = "--grpc-port is for Envoy's HTTP filter envoy.filters.http.ext_authz, with transport_api_version V3";
@@ -35,20 +35,25 @@ export function readCheckRequest(message: Decoded<CheckRequest>): ProxyCall | Mi
   };
 }
 
-export function checkResponseOf({ status, headers, body }: ProxyAnswer): object {
+export function checkResponseOf({ status, headers, remove, body }: ProxyAnswer): object {
   const options = [];
   for (let at = 0; at < headers.length; at += 2) {
     // Some versions of Envoy append to a client's forged header unless told not to.
     options.push({
-      header: { key: headers[at], value: headers[at + 1] },
+      header: { key: headers[at], value: textOf(headers[at + 1] as string) },
       append: { value: false },
       keepEmptyValue: true,
     });
   }
   const code = { code: CODES[status] };
   return status === 200
-    ? { status: code, okResponse: { headers: options } }
+    ? { status: code, okResponse: { headers: options, headersToRemove: remove } }
     : { status: code, deniedResponse: { status: { code: status }, headers: options, body } };
+}
+
+/** Envoy refuses an answer that is not UTF-8, so any other bytes of a cookie become U+FFFD. */
+function textOf(bytes: string): string {
+  return /[\x80-\xff]/.test(bytes) ? Buffer.from(bytes, 'latin1').toString() : bytes;
 }
 
 /** Joins repeats as Node does, so that a rule sees the same value over HTTP and gRPC. */

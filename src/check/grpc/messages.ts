@@ -27,7 +27,7 @@ message HeaderValue { string key = 1; bytes value = 2; bytes raw_value = 3; }
 message CheckResponse { Status status = 1; DeniedHttpResponse denied_response = 2; OkHttpResponse ok_response = 3; }
 message Status { int32 code = 1; }
 message DeniedHttpResponse { Status status = 1; repeated HeaderValueOption headers = 2; string body = 3; }
-message OkHttpResponse { repeated HeaderValueOption headers = 2; }
+message OkHttpResponse { repeated HeaderValueOption headers = 2; repeated string headers_to_remove = 5; }
 message HeaderValueOption { Header header = 1; BoolValue append = 2; bool keep_empty_value = 4; }
 message Header { string key = 1; string value = 2; }
 message BoolValue { bool value = 1; }

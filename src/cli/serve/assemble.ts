@@ -1,6 +1,7 @@
 import type { Logger } from 'pino';
 import { addConsoleRoutes } from '../../admin/console-routes.ts';
 import { addAdminApi } from '../../admin/mount.ts';
+import { messageOf } from '../../base/errors.ts';
 import { type Adapter, Gate } from '../../check/gate.ts';
 import { HttpServer } from '../../check/http-server.ts';
 import { ProxyAnswers } from '../../check/proxy-answers.ts';
@@ -8,7 +9,9 @@ import { Readiness } from '../../check/readiness.ts';
 import { addCheckRoutes } from '../../check/routes.ts';
 import { TrustedProxies } from '../../http/client-address.ts';
 import { type App, createFastifyApp } from '../../http/fastify-app.ts';
+import { ReturnUrls } from '../../http/return-urls.ts';
 import { Site } from '../../http/site.ts';
+import type { SigningKeys } from '../../identity/assertion/signing-keys.ts';
 import { Authenticator } from '../../identity/authenticator.ts';
 import { PasswordCheck } from '../../identity/password/password-check.ts';
 import { Sessions } from '../../identity/sessions.ts';
@@ -20,12 +23,16 @@ import { addHealthRoutes } from '../../observe/health-routes.ts';
 import { RecentDenials } from '../../observe/recent-denials.ts';
 import { Shadow } from '../../observe/shadow.ts';
 import { Tallies } from '../../observe/tallies.ts';
+import { addJwksRoute } from '../../portal/jwks-route.ts';
 import { addMeRoutes } from '../../portal/me-routes.ts';
 import { addPasswordRoutes } from '../../portal/password/routes.ts';
+import { refusalPage } from '../../portal/refusal-page.ts';
 import { addSignInRoutes } from '../../portal/sign-in-routes.ts';
 import { ChangeFeed } from '../../store/change-feed.ts';
 import type { Database } from '../../store/database.ts';
 import { LivePolicy } from '../../store/live-policy.ts';
+import { Shelf } from '../../store/shelf.ts';
+import { appIdentity } from './app-identity.ts';
 import type { Configuration } from './configuration.ts';
 
 /** The parts that have to be started and stopped. */
@@ -37,6 +44,7 @@ export interface Replica {
   readonly feed: ChangeFeed;
   readonly credentials: StoredCredentials;
   readonly shadow: Shadow;
+  readonly signingKeys: SigningKeys | null;
 }
 
 /** Wires a server together. It touches neither the database nor a port yet. */
@@ -46,7 +54,7 @@ export async function assemble(
   log: Logger,
   sink: LogSink,
 ): Promise<Replica> {
-  const { options, beans, issuers } = configuration;
+  const { options, beans, issuers, brand } = configuration;
   const clock = Date.now;
   const site = new Site(configuration.site);
   const proxies = new TrustedProxies(configuration.trustedProxies);
@@ -55,7 +63,9 @@ export async function assemble(
   const livePolicy = new LivePolicy({ db: database.feed, beans, maxStaleMs: options.maxStale * 1000, clock, log });
   const credentials = new StoredCredentials(database, clock, log);
   const shadow = new Shadow(database.main, log);
-  const feed = new ChangeFeed(database, [credentials, livePolicy, shadow], clock, log);
+  const { identityHeaders, signingKeys } = await appIdentity(configuration, database.feed, log, sparseLog);
+  const subscribers = [credentials, livePolicy, shadow, ...(signingKeys ? [signingKeys] : [])];
+  const feed = new ChangeFeed(database, subscribers, clock, log);
 
   const jwts =
     issuers.length === 0
@@ -84,18 +94,31 @@ export async function assemble(
   const gate = new Gate({ livePolicy, authenticator: new Authenticator(credentials, jwts), observers, clock, log });
   const readiness = new Readiness(gate);
   const onMisconfigured = (adapter: Adapter): void => void tallies.misconfigured[adapter]++;
-  const answers = new ProxyAnswers({ gate, site, proxies, log: sparseLog, onMisconfigured });
+  const onShelfFailure = (error: unknown): void =>
+    sparseLog.warn('shelf', { cause: messageOf(error) }, "cannot keep a long return URL or a denial's record");
+  const returnUrls = new ReturnUrls(site, database.signIns, onShelfFailure);
+  const pages = { site, brand, returnUrls, denials: new Shelf(database.signIns, 'denial', onShelfFailure) };
+  const answers = new ProxyAnswers({
+    gate,
+    identityHeaders,
+    returnUrls,
+    pageFor: (result, request) => refusalPage(pages, result, request),
+    proxies,
+    log: sparseLog,
+    onMisconfigured,
+  });
 
   const http = new HttpServer(answers, log);
   const app = createFastifyApp(http, log);
-  addCheckRoutes(app, { gate, proxies, sparseLog });
+  addCheckRoutes(app, { gate, proxies, identityHeaders });
   addHealthRoutes(app, readiness, { tallies, livePolicy, feed, credentials, shadow, sink, clock });
-  const portal = { sessions, gate, site, proxies, tallies, log };
+  const portal = { sessions, gate, site, brand, returnUrls, proxies, tallies, log };
   const byPassword = { db: database.signIns, passwords, sessions, upgradePasswords: options.upgradePasswords };
   addSignInRoutes(app, portal, [(scope) => addPasswordRoutes(scope, portal, byPassword)]);
   addMeRoutes(app, { gate, site, proxies });
+  addJwksRoute(app, site.prefix, signingKeys);
   addAdminApi(app, { database, feed, gate, site, proxies, passwords, beans, recentDenials, clock, log });
   addConsoleRoutes(app, site);
   await app.ready();
-  return { app, http, answers, readiness, feed, credentials, shadow };
+  return { app, http, answers, readiness, feed, credentials, shadow, signingKeys };
 }

@@ -57,6 +57,11 @@ export function addServeCommand(program: Command): void {
     .addOption(count('--throttle-address <n>', 'failed sign-ins allowed from one address', 50))
     .addOption(time('--throttle-window <time>', 'how long those failures count', '15m'))
     .addOption(setting('--jwt-issuers <file>', 'accept JWTs from the issuers in this file'))
+    .optionsGroup('Visitors and apps:')
+    .addOption(setting('--brand-name <text>', 'your name, for the pages that visitors see'))
+    .addOption(setting('--brand-logo <file>', 'your logo for them: SVG, PNG, JPEG, GIF or WebP'))
+    .addOption(toggle('--remote-headers', 'also tell apps Remote-User, Remote-Groups, Remote-Email and Remote-Name'))
+    .addOption(toggle('--assertion', 'also give apps a signed JWT, in X-Auth-Assertion'))
     .optionsGroup('Logs:')
     .addOption(
       setting('--decision-log <which>', 'the decisions to log').choices(DECISION_LOG_CHOICES).default('denied'),

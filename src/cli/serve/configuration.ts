@@ -1,17 +1,20 @@
 import { readFileSync } from 'node:fs';
 import { isIP } from 'node:net';
 import { isLoopbackHost, type Network, parseNetwork } from '../../base/address.ts';
-import { AntgateError, fileFaultOf } from '../../base/errors.ts';
 import { LIMITS } from '../../base/limits.ts';
 import type { SiteSettings } from '../../http/site.ts';
 import type { Issuer } from '../../identity/jwt/issuer.ts';
 import { normalizeHost } from '../../policy/host.ts';
 import type { Beans } from '../../policy/plugin.ts';
+import type { Brand } from '../../portal/brand.ts';
 import type { DatabaseLocation } from '../../store/database.ts';
 import { loadPlugin } from '../input/load-plugin.ts';
 import { secretFromEnvironment } from '../input/options.ts';
 import { locationOf } from '../target/database-options.ts';
+import { badOption, named } from './bad-option.ts';
 import type { ServeOptions } from './options.ts';
+import { readBrand } from './read-brand.ts';
+import { readSecretKeys } from './secret-key.ts';
 
 /** The options, checked, with the files that they name read. */
 export interface Configuration {
@@ -21,6 +24,8 @@ export interface Configuration {
   readonly trustedProxies: readonly Network[];
   readonly beans: Beans;
   readonly issuers: readonly Issuer[];
+  readonly brand: Brand;
+  readonly secretKeys: readonly string[];
   readonly adminPassword: string | undefined;
 }
 
@@ -37,9 +42,10 @@ export async function configure(options: ServeOptions): Promise<Configuration> {
   if (Buffer.byteLength(adminPassword ?? '') > LIMITS.passwordBytes) {
     throw badOption('ANTGATE_ADMIN_PASSWORD', `a password is limited to ${LIMITS.passwordBytes} bytes`);
   }
+  const location: DatabaseLocation = options.demo ? { kind: 'memory' } : locationOf(options);
   return {
     options,
-    location: options.demo ? { kind: 'memory' } : locationOf(options),
+    location,
     site: {
       prefix: readPrefix(options.authPrefix),
       publicUrl: options.publicUrl ? readPublicUrl(options.publicUrl) : null,
@@ -48,6 +54,8 @@ export async function configure(options: ServeOptions): Promise<Configuration> {
     trustedProxies: options.trustedProxies.map((text) => named('--trusted-proxies', () => parseNetwork(text))),
     beans: await loadPlugin(options.plugin),
     issuers: options.jwtIssuers ? await readIssuersFile(options.jwtIssuers) : [],
+    brand: readBrand(options),
+    secretKeys: readSecretKeys(location, options.assertion ? '--assertion' : null),
     adminPassword,
   };
 }
@@ -85,16 +93,4 @@ async function readIssuersFile(path: string): Promise<Issuer[]> {
     named(`--jwt-issuers ${path}`, () => readFileSync(path)),
     path,
   );
-}
-
-function named<Value>(option: string, read: () => Value): Value {
-  try {
-    return read();
-  } catch (error) {
-    throw badOption(option, fileFaultOf(error));
-  }
-}
-
-function badOption(option: string, why: string): AntgateError {
-  return new AntgateError('bad_usage', `${option}: ${why}`);
 }

@@ -21,6 +21,10 @@ export interface ServeOptions extends DatabaseOptions {
   readonly throttleAddress: number;
   readonly throttleWindow: number;
   readonly jwtIssuers?: string;
+  readonly brandName?: string;
+  readonly brandLogo?: string;
+  readonly remoteHeaders: boolean;
+  readonly assertion: boolean;
   readonly maxStale: number;
   readonly shutdownDelay: number;
   readonly decisionLog: (typeof DECISION_LOG_CHOICES)[number];

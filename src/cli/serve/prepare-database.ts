@@ -1,4 +1,5 @@
 import type { Logger } from 'pino';
+import { nameServedFile } from '../../admin/served-file/queries.ts';
 import { ensureAdministrator, FIRST_ADMINISTRATOR, randomPassword } from '../../admin/users/first-administrator.ts';
 import { ADMIN_AUTHORITY } from '../../policy/names.ts';
 import { migrate } from '../../store/migrate.ts';
@@ -8,18 +9,19 @@ import { tell } from '../output/terminal.ts';
 import type { Configuration } from './configuration.ts';
 import { importSeed, type PolicySeed } from './policy-seed.ts';
 
-/** Safe to repeat, and to run on many replicas at once. */
+/** Safe to repeat, and to run on many replicas at once. True when this is the database's first start. */
 export async function prepareDatabase(
   db: Queries,
   seed: PolicySeed | null,
   configuration: Configuration,
   log: Logger,
-): Promise<void> {
+): Promise<boolean> {
   const applied = await migrate(db);
   if (applied.length > 0) log.info({ applied }, 'migrated the database');
   const warning = await encodingWarning(db);
   if (warning) log.warn(warning);
   if (seed) await importSeed(db, seed, configuration, log);
+  else await nameServedFile(db, null);
 
   const password = configuration.adminPassword ?? randomPassword();
   const outcome = await ensureAdministrator(db, password);
@@ -33,4 +35,5 @@ export async function prepareDatabase(
     if (configuration.adminPassword === undefined)
       tell(`Sign in as ${FIRST_ADMINISTRATOR} with this password, shown only once: ${password}`);
   }
+  return outcome === 'created' || applied.some((name) => name.startsWith('001-'));
 }

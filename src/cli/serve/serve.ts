@@ -16,6 +16,7 @@ import { importSeed, type PolicySeed, readPolicySeed } from './policy-seed.ts';
 import { prepareDatabase } from './prepare-database.ts';
 import { tuneCollector } from './tune-collector.ts';
 import { startUpkeep } from './upkeep.ts';
+import { weaknessOf } from './weak-password.ts';
 
 const RETRY_MS = 1000;
 /** A database that hangs must not keep the process from ending. */
@@ -29,6 +30,8 @@ export async function serve(options: ServeOptions): Promise<void> {
   const format = process.stdout.isTTY ? (await import('../../log/readable-line.ts')).readableLine : undefined;
   const sink = new LogSink(process.stdout, format);
   const log = createLogger(sink, options.logLevel);
+  const weakness = configuration.adminPassword && weaknessOf(configuration.adminPassword);
+  if (weakness) log.warn(`ANTGATE_ADMIN_PASSWORD is weak: ${weakness}. Whoever guesses it can grant any access`);
   // A plugin's stray promise is no reason to stop guarding.
   process.on('unhandledRejection', (error) =>
     log.error({ err: error }, 'a promise was rejected and nobody waited for it'),
@@ -64,6 +67,7 @@ class Lifecycle {
     for (const signal of ['SIGTERM', 'SIGINT']) process.once(signal, () => resolve('stop'));
   });
   #listening: Listening | undefined;
+  #isFirstStart = false;
 
   constructor(configuration: Configuration, log: Logger, sink: LogSink) {
     this.#configuration = configuration;
@@ -86,7 +90,10 @@ class Lifecycle {
           { url, grpcPort, database: location.kind === 'folder' ? location.path : location.kind },
           'antgate is ready',
         );
+        const local = url.replace(/\/\/(?:0\.0\.0\.0|\[::\]):/, '//localhost:');
         if (options.demo && !options.policy) tell(demoBanner(url, site.prefix));
+        else if (this.#isFirstStart)
+          tell(`\nThe console is at ${site.publicUrl?.origin ?? local}${site.prefix}/console\n`);
         const reimport = new SerialJob(() => this.#reimport(database, replica));
         onHangUp(() => void reimport.run());
         await this.#stopped;
@@ -116,7 +123,8 @@ class Lifecycle {
     let lastCause = '';
     while (!replica.readiness.stopping) {
       try {
-        await prepareDatabase(database.main, seed, this.#configuration, this.#log);
+        if (await prepareDatabase(database.main, seed, this.#configuration, this.#log)) this.#isFirstStart = true;
+        await replica.signingKeys?.start();
         return await replica.feed.catchUp();
       } catch (error) {
         if (!isUnavailable(error)) throw error;

@@ -4,6 +4,7 @@ import type { Clock } from '../../base/clock.ts';
 import { AntgateError, messageOf } from '../../base/errors.ts';
 import { bytesOfText } from '../../base/footprint.ts';
 import { anonymousBecause, type Caller } from '../../decision/caller.ts';
+import { ASSERTION_KEY_PREFIX } from '../assertion/key-id.ts';
 import { CallerCache } from '../caller-cache.ts';
 import { hashToken } from '../opaque-token.ts';
 import { callerOfClaims } from './caller-of-claims.ts';
@@ -66,7 +67,7 @@ export class JwtVerifier {
         clockTolerance: issuer.clockSkewSeconds,
         currentDate: new Date(now),
       });
-      const misuse = misuseOf(protectedHeader.typ, claims);
+      const misuse = misuseOf(protectedHeader, claims);
       const caller = misuse ? anonymousBecause(`the JWT ${misuse}`) : callerOfClaims(issuer, claims);
       const until = ((claims.exp as number) + issuer.clockSkewSeconds) * 1000;
       const sharing = (authorities: readonly string[]) => ({
@@ -114,9 +115,10 @@ async function verify(token: string, keys: IssuerKeys, options: JWTVerifyOptions
 }
 
 /** An issuer signs more than bearer tokens with the same keys. */
-function misuseOf(type: unknown, claims: JWTPayload): string | null {
+function misuseOf({ typ, kid }: JWTVerifyResult['protectedHeader'], claims: JWTPayload): string | null {
+  if (String(kid).startsWith(ASSERTION_KEY_PREFIX)) return "is antgate's own assertion, which is no credential";
   if (claims.cnf !== undefined) return "is bound to its holder's key (cnf), which antgate cannot check";
-  const kind = /([^/]*)\+jwt$/.exec(String(type).toLowerCase())?.[1] ?? 'at';
+  const kind = /([^/]*)\+jwt$/.exec(String(typ).toLowerCase())?.[1] ?? 'at';
   return kind === 'at' && claims.events === undefined ? null : 'is not an access token';
 }
 

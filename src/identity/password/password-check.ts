@@ -9,14 +9,7 @@ import { isUnstorable } from '../../store/unstorable-text.ts';
 import { Pacer } from '../pacer.ts';
 import { AttemptQueue } from './attempt-queue.ts';
 import { hashPassword, isUpgradable, verifyPassword } from './password.ts';
-import {
-  type Attempt,
-  type Reservation,
-  reserveAttempt,
-  settleAttempt,
-  type ThrottleLimits,
-  throttledAddress,
-} from './throttle.ts';
+import { type Reservation, reserveAttempt, settleAttempt, type ThrottleLimits, throttledAddress } from './throttle.ts';
 
 export interface Account {
   readonly id: number;
@@ -63,9 +56,8 @@ export class PasswordCheck {
     this.#log = log;
   }
 
-  async verify({ username, password, ip }: Claim, upgrade = false): Promise<PasswordResult> {
-    const attempt = { address: throttledAddress(ip), username };
-    const { result, paddingMs } = await this.#tryInTurn(attempt, password, upgrade).catch(async (error) => {
+  async verify(claim: Claim, upgrade = false): Promise<PasswordResult> {
+    const { result, paddingMs } = await this.#tryInTurn(claim, upgrade).catch(async (error) => {
       await this.#refusals.wait();
       throw error;
     });
@@ -81,13 +73,14 @@ export class PasswordCheck {
   }
 
   /** It waits outside the queue for other attempts to end, so that it holds up nobody else. */
-  async #tryInTurn(attempt: Attempt, password: string, upgrade: boolean): Promise<Tried> {
+  async #tryInTurn(claim: Claim, upgrade: boolean): Promise<Tried> {
+    const attempt = { address: throttledAddress(claim.ip), username: claim.username };
     const deadline = performance.now() + MAX_UNDECIDED_MS;
     do {
       const tried = await this.#queue.run(attempt.address, async (): Promise<Tried | null> => {
         const turn = await reserveAttempt(this.#db, this.#limits, attempt);
         if (turn === 'undecided') return null;
-        if ('mark' in turn) return this.#try(turn, password, upgrade);
+        if ('mark' in turn) return this.#try(turn, claim.password, upgrade);
         return { result: { outcome: 'throttled', ...turn }, paddingMs: 0 };
       });
       if (tried) return tried;
@@ -141,11 +134,14 @@ export class PasswordCheck {
     username: string,
     mayExist = isPrintable(username),
   ): Promise<{ account: Account | null; decoy: string | null }> {
-    const pick = hash('sha256', username, 'buffer').readUInt32BE() / 2 ** 32;
+    // A phone adds a space after a word. Only SQL can make a name that really has one.
+    const [typed, trimmed] = mayExist ? [username, username.trim()] : ['', ''];
+    const pick = hash('sha256', username.trim(), 'buffer').readUInt32BE() / 2 ** 32;
     const { rows } = await sql<{ account: Account | null; decoy: string | null }>`
       select
         (select to_json(u) from antgate.user u
-         where username = ${mayExist ? username : ''} and password is not null) as account,
+         where username in (${typed}, ${trimmed}) and password is not null
+         order by username = ${typed} desc limit 1) as account,
         (select password from antgate.user where password is not null
          and id >= (select floor(${pick}::float8 * max(id))::integer from antgate.user where password is not null)
          order by id limit 1) as decoy`.execute(this.#db);

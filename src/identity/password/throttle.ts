@@ -114,6 +114,7 @@ export async function liftThrottle(db: Queries, { username, ip }: { username?: s
   return Number(result.numAffectedRows);
 }
 
+/** Spaces around a name make no other account, so they buy no more guesses. */
 function accountOf(username: string): string {
-  return hash('sha256', username, 'base64');
+  return hash('sha256', username.trim(), 'base64');
 }

@@ -30,12 +30,12 @@ export function addPasswordRoutes(app: App, portal: Portal, parts: PasswordSignI
         throw error;
       });
       // A name that failed is not logged: it may be a password in the wrong field.
-      const user = result.outcome === 'bad_credentials' || result.outcome === 'throttled' ? undefined : username;
+      const user = result.outcome === 'bad_credentials' || result.outcome === 'throttled' ? undefined : username.trim();
       recordSignIn(portal, { outcome: result.outcome, user, ip: wanted.ip });
       if (result.outcome !== 'signed_in') throw passwordRefusal(result, reply);
 
-      handOverSession(portal, reply, result, wanted.rememberMe);
-      if (isForm(request)) return reply.redirect(returnUrlOf(portal, request) ?? '/', 303);
+      await handOverSession(portal, reply, result, wanted.rememberMe);
+      if (isForm(request)) return reply.redirect((await returnUrlOf(portal, request)) ?? '/', 303);
       return { token: result.token, expiresAt: result.expiresAt, user: result.username };
     });
   }

@@ -4,9 +4,11 @@ import { POSTGRES } from '../../support/postgres.ts';
 import { startSampleApp } from '../../support/sample-app.ts';
 import { useServers } from '../../support/served.ts';
 import { callerBehaviours } from './caller-behaviours.ts';
+import { credentialBehaviours } from './credential-behaviours.ts';
+import { pageBehaviours } from './page-behaviours.ts';
 import { requestBehaviours } from './request-behaviours.ts';
 import { signInBehaviours } from './sign-in-behaviours.ts';
-import { PROXIES, serveForProxies } from './stack.ts';
+import { apiTokenOf, PROXIES, serveForProxies } from './stack.ts';
 import { transportBehaviours } from './transport-behaviours.ts';
 
 const SITE = ['--public-url', 'https://login.example.com', '--cookie-domains', 'example.com,example.org'];
@@ -30,6 +32,7 @@ describeWithPrograms('through', POSTGRES, () => {
     stack.app = await startSampleApp();
     stack.antgate = await serveForProxies(servers, [...SITE, '--decision-log', 'all', '--log-queries']);
     for (const name of ['admin', 'user', 'javaboy']) stack.tokens[name] = await stack.antgate.signIn(name);
+    stack.apiToken = await apiTokenOf(stack.antgate, 'user');
   });
   afterAll(() => stack.app?.stop());
   beforeEach(() => {
@@ -46,6 +49,8 @@ describeWithPrograms('through', POSTGRES, () => {
       describe('the caller', () => callerBehaviours(stack));
       describe('the request', () => requestBehaviours(stack, adapter));
       describe('signing in', () => signInBehaviours(stack));
+      describe('credentials', () => credentialBehaviours(stack));
+      describe('pages', () => pageBehaviours(stack));
       describe('the transport', () => transportBehaviours(stack));
     });
   }

@@ -54,13 +54,57 @@ describeWithPrograms('a browser behind nginx', { ...POSTGRES, ...NGINX, ...CHROM
     expect((await (await signIn(page, 'admin')).json()).headers['x-auth-user']).toBe('admin');
   });
 
-  test('is not sent round again when it lacks the role, and can sign out', async () => {
+  test.each([
+    ['a fragment', '/user/dash#/view/7'],
+    ['a long query and a fragment', `/user/dash?state=${'%7B%22a%22:1%7D&'.repeat(300)}#/view/7`],
+  ])('comes back to %s, even after a wrong password', async (_, uri) => {
+    const page = await browser.newPage({ javaScriptEnabled: false });
+    await page.goto(`http://shop.example.com:${port}${uri}`);
+    await signIn(page, 'user', 'wrong');
+    await signIn(page, 'user');
+    expect(page.url()).toBe(`http://shop.example.com:${port}${uri}`);
+  });
+
+  test('goes on in a second tab, on another host, once it has signed in in the first', async () => {
+    const first = await browser.newPage();
+    const second = await first.context().newPage();
+    await first.goto(`http://shop.example.com:${port}/user/x`);
+    await second.goto(`http://wiki.example.com:${port}/user/y#top`);
+    await signIn(first, 'user');
+    await second.reload();
+    expect(second.url()).toBe(`http://wiki.example.com:${port}/user/y#top`);
+  });
+
+  test('when denied, can switch account or sign out, with no JavaScript', async () => {
+    const page = await browser.newPage({ javaScriptEnabled: false });
+    const press = (role, name) => Promise.all([page.waitForNavigation(), page.getByRole(role, { name }).click()]);
+    const url = `http://shop.example.com:${port}/admin/x?a=1`;
+    await page.goto(url);
+    expect([(await signIn(page, 'user')).status(), page.url(), await page.title()]).toEqual([
+      403,
+      url,
+      'Access denied',
+    ]);
+    await press('link', 'Switch account');
+    expect([(await signIn(page, 'javaboy')).status(), await page.locator('b').textContent()]).toEqual([403, 'javaboy']);
+    await press('link', 'Sign out');
+    await press('button', 'Sign out');
+    await page.goto(url);
+    expect([(await signIn(page, 'admin')).status(), page.url()]).toEqual([200, url]);
+  });
+
+  test('signs in and out over plain HTTP although the proxy adds Referrer-Policy: no-referrer', async () => {
+    const replacements = {
+      'include antgate-server.conf;': 'include antgate-server.conf; add_header Referrer-Policy no-referrer always;',
+    };
+    const strict = await startNginx({ antgate, app, replacements });
+    onTestFinished(() => strict.stop());
     const page = await browser.newPage();
-    await page.goto(`${nginx.url}/admin/x`);
-    expect([(await signIn(page, 'user')).status(), page.url()]).toEqual([403, `${nginx.url}/admin/x`]);
-    await page.goto(`${nginx.url}/auth/login`);
-    await Promise.all([page.waitForNavigation(), page.getByRole('button', { name: 'Sign out' }).click()]);
-    await page.goto(`${nginx.url}/user/x`);
+    const site = `http://wiki.example.org:${strict.port}`;
+    await page.goto(`${site}/user/x`);
+    expect((await signIn(page, 'user')).status()).toBe(200);
+    await page.goto(`${site}/auth/logout?rd=/user/y`);
+    await Promise.all([page.waitForNavigation(), page.click('button')]);
     expect(await page.title()).toBe('Sign in');
   });
 
@@ -88,5 +132,7 @@ describeWithPrograms('a browser behind nginx', { ...POSTGRES, ...NGINX, ...CHROM
     await page.waitForFunction(() => document.activeElement.name === 'username');
     const layout = () => [getComputedStyle(document.body).display, document.documentElement.scrollWidth];
     expect(await page.evaluate(layout)).toEqual(['grid', 320]);
+    await signIn(page, 'javaboy');
+    expect([await page.title(), await page.evaluate(layout)]).toEqual(['无权访问', ['grid', 320]]);
   });
 });

@@ -4,7 +4,9 @@ import { PAGE, withSession } from './stack.ts';
 
 /** The identity headers that the app received, under any spelling, less the empty ones. */
 function identityIn({ json }) {
-  return Object.fromEntries(Object.entries(json.headers).filter(([name, value]) => /^x.auth./.test(name) && value));
+  return Object.fromEntries(
+    Object.entries(json.headers).filter(([name, value]) => /^(x.auth|remote|x-antgate)./.test(name) && value),
+  );
 }
 
 const USER = { 'x-auth-user': 'user', 'x-auth-roles': 'ROLE_USER' };
@@ -38,6 +40,16 @@ export function callerBehaviours(stack) {
     ['as they are spelt', { 'X-Auth-User': 'admin', 'X-Auth-Roles': 'ROLE_ADMIN' }],
     ['repeated', { 'x-auth-user': ['admin', 'root'], 'x-auth-roles': ['ROLE_ADMIN', 'ROLE_ROOT'] }],
     ['with underscores', { X_Auth_User: 'admin', 'x-auth_roles': 'ROLE_ADMIN', 'x_auth-user': 'admin' }],
+    [
+      'as other sidecars name them',
+      { 'Remote-User': 'admin', 'Remote-Groups': 'admins', 'Remote-Email': 'a@b.example' },
+    ],
+    ['with an assertion', { 'X-Auth-Assertion': 'a.b.c', 'remote-name': 'Admin', Remote_User: 'admin' }],
+    ['with dots', { 'X.Auth.User': 'admin', 'x-auth.assertion': 'a.b.c', 'x.auth_roles': 'R', 'Remote.User': 'admin' }],
+    [
+      'with any other punctuation',
+      Object.fromEntries([..."!#$%&'*+^`|~"].map((mark) => [`Remote${mark}User`, 'admin'])),
+    ],
     ['named in Connection', { 'x-auth-user': 'admin', connection: 'close, X-Auth-User, x-auth-roles' }],
   ])("a client's identity headers, %s, never reach the app", async (_, headers) => {
     expect(identityIn(await send('/hello', { headers }))).toEqual({});

@@ -29,10 +29,19 @@ export function signInBehaviours(stack) {
     expect((await send(uri, { headers: { host, cookie } })).json.url).toBe(uri);
   });
 
-  test('a URL too long to carry loses its query, and still leads to sign-in', async () => {
-    const page = await signInUrl('app', `/user/x?${'a=/&'.repeat(1500)}`);
-    expect(page.searchParams.get('rd')).toBe('/user/x');
-  });
+  test.each([1500, 4000, 7000])(
+    'a URL of %i characters is returned to whole, by a link of under 2 KiB',
+    async (length) => {
+      const uri = `/user/x?${'a=/&'.repeat(length / 4)}`;
+      const page = await signInUrl('app', uri);
+      expect(page.href.length).toBeLessThan(2048);
+      const { status, headers } = await send(`${page.pathname}${page.search}`, {
+        headers: { host: 'app', 'content-type': 'application/x-www-form-urlencoded' },
+        body: 'username=user&password=123',
+      });
+      expect([status, headers.location]).toEqual([303, uri]);
+    },
+  );
 
   test('nobody is returned to another host, nor signed in from one', async () => {
     const claim = { 'x-forwarded-host': 'other.example' };

@@ -43,10 +43,11 @@ const POLICY = {
 };
 
 /** An antgate that every proxy can ask. */
-export async function serveForProxies(servers, args = []) {
+export async function serveForProxies(servers, args = [], env = {}) {
   const grpcPort = await freePort();
   const antgate = await servers.serve({
     policy: POLICY,
+    env,
     args: ['--grpc-port', String(grpcPort), '--trusted-proxies', '127.0.0.1', ...args],
   });
   return Object.assign(antgate, { grpcPort });
@@ -54,3 +55,19 @@ export async function serveForProxies(servers, args = []) {
 
 /** Request options for a caller with a session, and any further headers. */
 export const withSession = (token, headers = {}) => ({ headers: { cookie: `antgate_session=${token}`, ...headers } });
+
+export const basic = (name, password) => `Basic ${Buffer.from(`${name}:${password}`).toString('base64')}`;
+
+export const linkIn = (page, label) => new RegExp(`href="([^"]*)">${label}<`).exec(page)?.[1].replaceAll('&#38;', '&');
+
+export const referenceIn = (page) => /<code>([0-9a-f-]{13})<\/code>/.exec(page)[1];
+
+export async function apiTokenOf(antgate, username) {
+  const headers = { authorization: `Bearer ${await antgate.signIn(username)}` };
+  return (
+    await antgate.send('/auth/api/v1/account/tokens', {
+      headers,
+      json: { name: 'test', expiresAt: new Date(Date.now() + 86_400_000).toISOString() },
+    })
+  ).json.token;
+}

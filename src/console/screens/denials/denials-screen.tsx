@@ -18,10 +18,11 @@ import { Time } from '../../ui/time.tsx';
 
 const text = translated({
   about: [
-    'The latest requests that this server refused, without their queries. Each replica keeps its own.',
-    '本实例最近拒绝的请求（不含查询参数）。每个副本各自记录。',
+    'The latest requests that this server refused, without their queries. Each replica keeps its own. To find the one that a visitor saw, on any replica, search for its reference.',
+    '本实例最近拒绝的请求（不含查询参数）。每个副本各自记录。搜索访客提供的编号，可找到任一副本上的对应记录。',
   ],
   why: ['Why', '原因'],
+  reference: ['Reference', '编号'],
   pause: ['Pause', '暂停刷新'],
   resume: ['Resume', '继续刷新'],
   empty: ['Nothing has been denied', '暂无被拒绝的请求'],
@@ -61,6 +62,7 @@ export function DenialsScreen(): VNode {
                 ],
                 [text.why, (denial) => <Why {...denial} />],
                 [terms.when, ({ at }) => <Time at={at} />],
+                [text.reference, ({ reference }) => <code class="soft">{reference}</code>],
               ]}
               actions={({ request }) => <ExplainButton request={request} />}
             />
