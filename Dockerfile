@@ -18,6 +18,7 @@ COPY --from=build /app/dist dist
 COPY --from=build /app/bin bin
 COPY package.json ./
 COPY sql sql
+COPY deploy deploy
 # With no database URL, the embedded database is kept here.
 COPY --from=build --chown=1000:1000 /app/data /data
 WORKDIR /data

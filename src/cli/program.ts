@@ -5,6 +5,7 @@ import { addCheckCommand } from './check/command.ts';
 import { addSessionCommands, addThrottleCommands, addTokenCommands } from './credentials/commands.ts';
 import { addHashCommand } from './hash/command.ts';
 import { addHistoryCommands } from './history/commands.ts';
+import { addInitCommand } from './init/command.ts';
 import { addResetAdminCommand } from './reset-admin/command.ts';
 import { addRoleCommands } from './roles/commands.ts';
 import { addRuleCommands } from './rules/commands.ts';
@@ -23,6 +24,7 @@ export function createProgram(): Command {
     .exitOverride()
     .showHelpAfterError('(add --help for usage)')
     .addHelpText('after', '\nExample:\n  antgate serve --demo');
+  addInitCommand(program);
   addServeCommand(program);
   addCheckCommand(program);
   addTransferCommands(program);
