@@ -38,3 +38,16 @@ create trigger announce_truncate after truncate on antgate.signing_key
   execute function antgate.announce_signing_keys();
 
 alter table antgate.signing_key enable always trigger announce, enable always trigger announce_truncate;
+
+-- antgate may run as a role that was granted the tables of its day. It gets the rights that it has on sessions.
+do $$
+declare
+  found record;
+begin
+  for found in
+    select privilege_type, case grantee when 0 then 'public' else grantee::regrole::text end as grantee
+    from pg_class, aclexplode(relacl) where pg_class.oid = 'antgate.session'::regclass and grantee <> relowner
+  loop
+    execute format('grant %s on antgate.shelf, antgate.signing_key to %s', found.privilege_type, found.grantee);
+  end loop;
+end $$;

@@ -32,6 +32,9 @@ describeWithPrograms("migrating the first release's database", POSTGRES, () => {
       union select proowner::regrole::text from pg_proc where pronamespace = 'antgate'::regnamespace`;
     expect(await runSql(url, owners)).toEqual([{ owner: 'keeper' }]);
     expect(await run('runner', 'history', 'rollback', '1')).toMatchObject({ code: 0, stderr: '' });
+    const forbidden = `select relname from pg_class where relnamespace = 'antgate'::regnamespace and relkind = 'r'
+      and not has_table_privilege('runner', oid, 'insert')`;
+    expect(await runSql(url, forbidden)).toEqual([]);
   });
 
   test('waits for a reader without holding up a revocation', async () => {
