@@ -10,6 +10,8 @@ create table antgate.served_file (
   name text,
   -- Of the file that served_user describes. An older replica moves policy_state.imported_digest and not this.
   digest text,
+  -- Of the files before it, the latest first.
+  earlier_digests text[] not null default '{}',
   syncs_users boolean not null default false
 );
 insert into antgate.served_file default values;
@@ -23,7 +25,9 @@ create table antgate.served_user (
   -- A hash of the last password that was taken from the file: '' if it gave none, and null if that is not known.
   password_mark text,
   -- False while the password that the file has now may be one that was not taken.
-  is_settled boolean not null
+  is_settled boolean not null,
+  -- Which of the keys that give access the file had for them, with spaces between.
+  keys text not null
 );
 
 -- antgate may run as a role that was granted the tables of its day. Whoever can read sessions can be trusted with these.

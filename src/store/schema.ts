@@ -38,14 +38,6 @@ export interface Schema {
     allow_preflight: boolean;
   };
   'antgate.policy_state': { id: number; revision: number; imported_digest: string | null };
-  'antgate.served_file': { id: number; name: string | null; digest: string | null; syncs_users: boolean };
-  'antgate.served_user': {
-    username: string;
-    uid: number | null;
-    is_listed: boolean;
-    password_mark: string | null;
-    is_settled: boolean;
-  };
   'antgate.session': {
     id: Generated<string>;
     token_hash: string;

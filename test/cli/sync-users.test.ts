@@ -133,18 +133,46 @@ describeWithPrograms('the users of a served policy file', POSTGRES, () => {
     expect(await antgate.usernames()).toEqual(['ann', 'bob']);
   });
 
-  test("a user who was created again live is the file's only once a later file lists them", async () => {
-    const antgate = await serve([ANN, BOB], SYNC);
-    for (const username of ['ann', 'bob']) {
+  test('a user who was created again live goes with their line, unless the line had gone first', async () => {
+    const antgate = await serve([ANN, BOB, user('cat')]);
+    await antgate.edit([ANN, BOB]);
+    for (const username of ['ann', 'bob', 'cat']) {
       await antgate.admin.ok(`DELETE /users/${await antgate.idOf(username)}`);
       await antgate.admin.ok('POST /users', { username, password: 'set while live' });
     }
-    await antgate.replica(SYNC);
-    await antgate.edit([BOB]);
-    await eventually(() => warnings(antgate)).toEqual([expect.stringMatching(/"ann".*stays/)]);
-    expect(await signsIn(antgate, 'bob', 'set while live')).toBe(true);
-    await antgate.edit(undefined);
-    expect(await antgate.usernames()).toEqual(['ann']);
+    writeFileSync(antgate.policy, fileOf([BOB]));
+    const syncing = await antgate.replica(SYNC);
+    expect(warnings(syncing)).toEqual([expect.stringMatching(/"cat".*stays/)]);
+    expect([await antgate.usernames(), await signsIn(antgate, 'bob', 'set while live')]).toEqual([
+      ['bob', 'cat'],
+      true,
+    ]);
+  });
+
+  test("taking a key out of a user's line warns that it takes nothing away", async () => {
+    const antgate = await serve(
+      [user('ann', '{noop}123', { email: 'ann@example.com', roles: ['A'] }), user('bob', '{noop}123', { roles: [] })],
+      SYNC,
+    );
+    await antgate.edit([{ username: 'ann' }, BOB]);
+    await eventually(() => warnings(antgate)).toEqual(
+      ['password', 'email', 'roles'].map((key) => expect.stringContaining(`"ann" no longer has the key "${key}"`)),
+    );
+  });
+
+  test('a replica that starts with an earlier file says whom it brings back', async () => {
+    const antgate = await serve([ANN, BOB], SYNC);
+    const earlier = scratchFile(readFileSync(antgate.policy));
+    await antgate.edit([ANN]);
+    expect(antgate.stdout).not.toContain('earlier version');
+    const stale = await servers.serve({ policy: earlier, args: SYNC, databaseUrl: antgate.databaseUrl });
+    expect(stale.stdout).toMatch(/is an earlier version.*brings back user \\"bob\\"/);
+  });
+
+  test('a start without --policy says that no file owns the policy any more', async () => {
+    const antgate = await serve([ANN]);
+    await servers.serve({ policy: null, databaseUrl: antgate.databaseUrl });
+    expect((await antgate.admin.ok('GET /policy-file')).name).toBeNull();
   });
 
   test('a file that drops the last administrator is refused whole', async () => {
@@ -169,6 +197,7 @@ describeWithPrograms('the users of a served policy file', POSTGRES, () => {
     for (const [name, password] of Object.entries({ ann: 'new secret', cat: 'set while live', dan: '456', eve: '123' }))
       expect(await signsIn(upgraded, name, password), name).toBe(true);
     expect(warnings(upgraded)).toEqual([expect.stringMatching(/"cat" keeps a stored password/)]);
+    expect(upgraded.stdout).toContain('does not list user \\"live\\", and nothing tells');
   });
 
   test("the first release's database is followed, also by a role that was granted only the tables of its day", async () => {

@@ -8,9 +8,10 @@ import { describeUsers } from '../../store/import/password-warnings.ts';
 import { writeUsers } from '../../store/import/write-users.ts';
 import type { Queries } from '../../store/schema.ts';
 import { lockPolicy, writeAs } from '../../store/transaction.ts';
-import { type Note, noteOf } from './notes.ts';
+import { FIRST_ADMINISTRATOR } from '../users/first-administrator.ts';
+import { type Note, noteOf, noteOfEarlierFile, noteOfUnrecorded } from './notes.ts';
 import { type ServedPolicy, type UserPlan, UserPlanner } from './plan-users.ts';
-import { nameServedFile, readCreatedUsers, readServedFile, writeRecords } from './queries.ts';
+import { nameServedFile, readCreatedUsers, readServedFile, readUnrecordedUsers, writeRecords } from './queries.ts';
 
 /**
  * Imports the file of `serve --policy` if it has changed, and in the same transaction acts on, or notes, the users
@@ -24,7 +25,7 @@ export async function importServedFile(
   const { name, document, digest } = file;
   const actor = `file:${name}`;
   const askedAt = await readHistoryMark(db);
-  const { recordedDigest, importedDigest } = await readServedFile(db);
+  const { recordedDigest, importedDigest, earlierDigests } = await readServedFile(db);
   const planner = new UserPlanner(file, recordedDigest === importedDigest ? null : await readCreatedUsers(db));
   // Made first without the lock, which must not be held while passwords are hashed, nor awaited for nothing.
   let plan = await planner.plan(db);
@@ -45,7 +46,13 @@ export async function importServedFile(
       });
     }
     await nameServedFile(db, name, file.syncUsers);
-    return { report, notes: plan.notes };
+    const notes = [...plan.notes];
+    if (!report.skipped && earlierDigests.includes(digest)) notes.unshift(noteOfEarlierFile(report.users.added));
+    if (recordedDigest === null && importedDigest !== null) {
+      const unrecorded = (await readUnrecordedUsers(db)).filter((username) => username !== FIRST_ADMINISTRATOR);
+      if (unrecorded.length > 0) notes.push(noteOfUnrecorded(unrecorded));
+    }
+    return { report, notes };
   } catch (error) {
     if (!(error instanceof AntgateError && error.code === 'last_administrator') || plan.deletions.length === 0)
       throw error;

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { PolicyDocument, UserEntry } from '../../policy/document.ts';
 import { describeUsers } from '../../store/import/password-warnings.ts';
 import type { Queries } from '../../store/schema.ts';
-import { type Note, noteOf } from './notes.ts';
+import { ACCESS_KEYS, type Note, noteOf, noteOfLostKey } from './notes.ts';
 import { NO_PASSWORD, needsSlowMark, PasswordMarks } from './password-marks.ts';
 import {
   type Account,
@@ -73,11 +73,14 @@ export class UserPlanner {
       else if (!account && isNewFile) record = await this.#planMissing(entry, known);
       else if (account && (isNewFile || known?.uid === account.id)) {
         // Only a new file takes over a user who was created again under the same name.
+        for (const key of ACCESS_KEYS)
+          if (entry[key] === undefined && known?.keys.includes(key)) plan.notes.push(noteOfLostKey(username, key));
         const mark = known ? known.passwordMark : recordedDigest === null ? null : NO_PASSWORD;
         record = {
           username,
           uid: account.id,
           isListed: true,
+          keys: keysOf(entry),
           ...(await this.#planPassword(plan, entry, account, mark)),
         };
       }
@@ -94,24 +97,26 @@ export class UserPlanner {
 
   #recordFromHistory(username: string): UserRecord | undefined {
     const created = this.#created.get(username);
-    return created && { username, uid: created.uid, isListed: true, passwordMark: null, isSettled: true };
+    return created && { username, uid: created.uid, isListed: true, passwordMark: null, isSettled: true, keys: '' };
   }
 
   /** A listed user who was deleted live, or whom the import has yet to add. */
-  async #planMissing({ username, password }: UserEntry, known: UserRecord | undefined): Promise<UserRecord> {
+  async #planMissing(entry: UserEntry, known: UserRecord | undefined): Promise<UserRecord> {
+    const { username, password } = entry;
     const isWatched = password !== undefined && !this.#unwatched.has(username);
     const passwordMark = isWatched ? await this.#marks.markOf(username, password) : null;
-    return { username, uid: known?.uid ?? null, isListed: true, passwordMark, isSettled: true };
+    return { username, uid: known?.uid ?? null, isListed: true, passwordMark, isSettled: true, keys: keysOf(entry) };
   }
 
   /** Returns the record to keep. */
   #planDropped(plan: UserPlan, record: UserRecord, account: Account | undefined): UserRecord | undefined {
     if (!account) return undefined;
-    if (account.id !== record.uid) plan.notes.push(noteOf('replaced', account.username));
+    // While the file lists a name, it speaks for whoever has that name.
+    if (!record.isListed && account.id !== record.uid) plan.notes.push(noteOf('replaced', account.username));
     else if (this.#file.syncUsers) plan.deletions.push(account);
     else {
       plan.notes.push(noteOf('dropped', account.username));
-      return { ...record, isListed: false };
+      return { ...record, uid: account.id, isListed: false };
     }
     return undefined;
   }
@@ -140,6 +145,10 @@ export class UserPlanner {
     }
     return { passwordMark: await this.#marks.markOf(username, password), isSettled: true };
   }
+}
+
+function keysOf(entry: UserEntry): string {
+  return ACCESS_KEYS.filter((key) => (entry[key]?.length ?? 0) > 0).join(' ');
 }
 
 function byName<Item extends { readonly username: string }>(items: readonly Item[]): Map<string, Item> {

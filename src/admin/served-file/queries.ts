@@ -8,6 +8,7 @@ export interface ServedFileState {
   /** Of the file whose users are recorded. */
   readonly recordedDigest: string | null;
   readonly importedDigest: string | null;
+  readonly earlierDigests: readonly string[];
 }
 
 /** A row of `served_user`, whose columns are explained in sql/. */
@@ -17,6 +18,7 @@ export interface UserRecord {
   readonly isListed: boolean;
   readonly passwordMark: string | null;
   readonly isSettled: boolean;
+  readonly keys: string;
 }
 
 export interface Account {
@@ -34,7 +36,8 @@ export interface CreatedUser {
 
 export async function readServedFile(db: Queries): Promise<ServedFileState> {
   const { rows } = await sql<ServedFileState>`
-    select name, coalesce(syncs_users, false) as "syncUsers", digest as "recordedDigest", imported_digest as "importedDigest"
+    select name, coalesce(syncs_users, false) as "syncUsers", digest as "recordedDigest", imported_digest as "importedDigest",
+      coalesce(earlier_digests, '{}') as "earlierDigests"
     from antgate.policy_state left join antgate.served_file on true`.execute(db);
   return rows[0] as ServedFileState;
 }
@@ -47,7 +50,7 @@ export async function nameServedFile(db: Queries, name: string | null, syncUsers
 
 export async function readRecords(db: Queries, which: 'all' | 'unfinished'): Promise<UserRecord[]> {
   const { rows } = await sql<UserRecord>`
-    select username, uid, is_listed as "isListed", password_mark as "passwordMark", is_settled as "isSettled"
+    select username, uid, is_listed as "isListed", password_mark as "passwordMark", is_settled as "isSettled", keys
     from antgate.served_user where ${which === 'all'}::boolean or not (is_listed and is_settled)`.execute(db);
   return rows;
 }
@@ -74,6 +77,13 @@ export async function readCreatedUsers(db: Queries): Promise<CreatedUser[]> {
   return rows;
 }
 
+/** Those of whom nothing says whether a file ever listed them. */
+export async function readUnrecordedUsers(db: Queries): Promise<string[]> {
+  const { rows } = await sql<{ username: string }>`select username from antgate.user u
+    where not exists (select from antgate.served_user s where s.username = u.username) order by username`.execute(db);
+  return rows.map(({ username }) => username);
+}
+
 export async function writeRecords(
   bulk: BulkWriter,
   digest: string,
@@ -88,10 +98,13 @@ export async function writeRecords(
   await bulk.write(
     "recording the file's users",
     written,
-    'username text, uid integer, "isListed" boolean, "passwordMark" text, "isSettled" boolean',
+    'username text, uid integer, "isListed" boolean, "passwordMark" text, "isSettled" boolean, keys text',
     (r) =>
-      sql`insert into antgate.served_user (username, uid, is_listed, password_mark, is_settled) select r.* from ${r}`,
+      sql`insert into antgate.served_user (username, uid, is_listed, password_mark, is_settled, keys) select r.* from ${r}`,
   );
-  await sql`insert into antgate.served_file (digest) values (${digest})
-    on conflict (id) do update set digest = excluded.digest`.execute(bulk.trx);
+  await sql`insert into antgate.served_file as f (digest) values (${digest})
+    on conflict (id) do update set digest = excluded.digest,
+      earlier_digests = (array_remove(array_remove(f.digest || f.earlier_digests, null), excluded.digest))[:50]`.execute(
+    bulk.trx,
+  );
 }
