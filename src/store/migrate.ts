@@ -18,11 +18,25 @@ export async function migrate(db: Queries): Promise<string[]> {
   return applied;
 }
 
-/** All or none. */
-async function applyMissing(db: Queries): Promise<string[]> {
-  const files = readdirSync(FOLDER)
+/** For a command that only asks, and may have been pointed at the database by a stray variable. */
+export async function requireMigrated(db: Queries): Promise<void> {
+  await refuseSubscriber(db);
+  if ((await pending(db, migrationFiles())).length === 0) return;
+  throw new AntgateError(
+    'schema_too_old',
+    "the database does not have this version's tables, and this command changes nothing; start antgate on it first, or give --policy or --server",
+  );
+}
+
+function migrationFiles(): string[] {
+  return readdirSync(FOLDER)
     .filter((name) => /^\d{3}-.*\.sql$/.test(name))
     .sort();
+}
+
+/** All or none. */
+async function applyMissing(db: Queries): Promise<string[]> {
+  const files = migrationFiles();
   // Asked first without the lock, so that a start with nothing to do needs no right to create anything.
   if ((await pending(db, files)).length === 0) return [];
   const applying = db.transaction().execute(async (trx) => {

@@ -37,6 +37,17 @@ describeWithPrograms("migrating the first release's database", POSTGRES, () => {
     expect(await runSql(url, forbidden)).toEqual([]);
   });
 
+  test('is not done by check, nor does that put tables in a database that has none', async () => {
+    const [released, empty] = [await servers.postgres.createDatabase(), await servers.postgres.createDatabase()];
+    await load(released);
+    for (const DATABASE_URL of [released, empty]) {
+      const answer = await runAntgate(['check', 'GET', '/x'], { env: { DATABASE_URL } });
+      expect(answer).toMatchObject({ code: 2, stderr: expect.stringContaining('changes nothing') });
+    }
+    expect(await runSql(released, 'select max(version) from antgate.migration')).toEqual([{ max: 3 }]);
+    expect(await runSql(empty, "select from pg_namespace where nspname = 'antgate'")).toEqual([]);
+  });
+
   test('waits for a reader without holding up a revocation', async () => {
     const url = await servers.postgres.createDatabase();
     await load(url);

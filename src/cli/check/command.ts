@@ -13,6 +13,7 @@ export function addCheckCommand(program: Command): void {
     .addOption(pluginOption())
     .option('--user <name>', "one of the policy's users (default: an anonymous caller)")
     .option('--authorities <name,...>', 'a caller who holds these', commaList)
+    .option('--email <address>', 'the email of the caller who holds --authorities')
     .option('--remembered', 'the caller is known by remember-me alone')
     .option('--host <host>', "the request's host")
     .option('--ip <address>', "the client's address")

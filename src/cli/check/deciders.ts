@@ -19,7 +19,7 @@ export async function withDecider<Result>(
   if (options.policy !== undefined) return use(await fileDecider(options.policy, options.plugin));
   const { withAdminApi } = await import('../manage/run-managing.ts');
   const remedy = 'give --policy, --data-dir, --database-url or --server';
-  return withAdminApi(options, (api) => use((scenario) => explain(api, scenario)), remedy);
+  return withAdminApi({ ...options, onlyAsks: true }, (api) => use((scenario) => explain(api, scenario)), remedy);
 }
 
 async function fileDecider(path: string, plugin: string | undefined): Promise<Decider> {

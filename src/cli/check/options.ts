@@ -5,6 +5,7 @@ export interface CheckOptions extends TargetOptions {
   readonly plugin?: string;
   readonly user?: string;
   readonly authorities?: string[];
+  readonly email?: string;
   readonly remembered?: boolean;
   readonly host?: string;
   readonly ip?: string;

@@ -10,6 +10,8 @@ import { secretFromEnvironment } from '../input/options.ts';
 export interface DatabaseOptions {
   readonly databaseUrl?: string;
   readonly dataDir?: string;
+  /** Set by a command that must not migrate the database. */
+  readonly onlyAsks?: boolean;
 }
 
 const DEFAULT_DATA_DIR = 'antgate-data';
@@ -40,7 +42,8 @@ export async function withDatabase<Result>(
 ): Promise<Result> {
   const database = await openDatabase(locationOf(options));
   try {
-    await (await import('../../store/migrate.ts')).migrate(database.main);
+    const { migrate, requireMigrated } = await import('../../store/migrate.ts');
+    await (options.onlyAsks ? requireMigrated : migrate)(database.main);
     return await use(database);
   } finally {
     await database.close();
