@@ -152,6 +152,10 @@ const CASES = {
     const { id } = JSON.parse(added.stdout).rule;
     await ok(`rule edit --id ${id} --roles ROLE_ADMN`);
     expect((await run('rule list --role guest')).stderr).toContain('does not exist; did you mean "ROLE_GUEST"?');
+    expect((await run(`rule edit --id ${id} --strategy unanimous --access hasAnyRole('GEUST','USER')`)).stderr).toBe(
+      'warning: the role "ROLE_GEUST" does not exist; did you mean "ROLE_GUEST"?\n',
+    );
+    await ok(`rule edit --id ${id} --unset access`);
 
     expect((await run(`rule edit --id ${id} --unset roles`)).stderr).toMatch(/requires nothing.*it denies everyone/);
     await server.sql('update antgate.settings set allow_if_all_abstain = true');

@@ -1,6 +1,9 @@
 import type { RolePage } from '../../admin/roles/schemas.ts';
+import type { Rule } from '../../admin/rules/schemas.ts';
+import { authoritiesAskedBy } from '../../analysis/callers/condition.ts';
 import { suggesting } from '../../base/suggest.ts';
 import { newRolesAmong } from '../../policy/new-roles.ts';
+import { RuleCompiler } from '../../policy/rule.ts';
 import { printable, tell } from '../output/terminal.ts';
 import type { AdminClient } from '../target/admin-client.ts';
 
@@ -29,12 +32,22 @@ export async function warningOfNewRoles<Result>(
   { roles = [], fate }: { readonly roles: readonly string[] | undefined; readonly fate: keyof typeof FATES },
   work: () => Promise<Result>,
 ): Promise<Result> {
-  const unknown = roles.length === 0 ? [] : newRolesAmong(roles, await readRoleNames(api));
+  const existing = roles.length === 0 ? [] : await readRoleNames(api);
   const result = await work();
-  for (const { name, nearest } of unknown) {
+  warnOfNewRoles(roles, existing, fate);
+  return result;
+}
+
+/** An expression creates no role, so a misspelt one there is simply held by nobody. */
+export async function warnOfRolesInExpression(api: AdminClient, { pattern, access }: Rule): Promise<void> {
+  const asked = authoritiesAskedBy(new RuleCompiler('unchecked').compile({ pattern, access, roles: [] }, 1));
+  if (asked.length > 0) warnOfNewRoles(asked, await readRoleNames(api), 'searched');
+}
+
+function warnOfNewRoles(names: readonly string[], existing: readonly string[], fate: keyof typeof FATES): void {
+  for (const { name, nearest } of newRolesAmong(names, existing)) {
     tell(printable(`warning: the role ${JSON.stringify(name)} ${FATES[fate]}${suggesting(nearest)}`));
   }
-  return result;
 }
 
 /** For a list that `--role` narrows. */

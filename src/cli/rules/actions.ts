@@ -3,7 +3,7 @@ import type { Rule, RuleAnswer, RuleInput } from '../../admin/rules/schemas.ts';
 import { AntgateError, describeProblems } from '../../base/errors.ts';
 import { type Listing, type ListOptions, listPage } from '../manage/list-page.ts';
 import { type EditOptions, previewEdit } from '../manage/preview-edit.ts';
-import { searchingByRole, warningOfNewRoles } from '../manage/role-names.ts';
+import { searchingByRole, warningOfNewRoles, warnOfRolesInExpression } from '../manage/role-names.ts';
 import { type Outcome, runManaging } from '../manage/run-managing.ts';
 import { formatTable } from '../output/table.ts';
 import { printable, tell } from '../output/terminal.ts';
@@ -83,7 +83,11 @@ export function removeRule(options: OfRule): Promise<void> {
 
 function storingRule(options: EditOptions & Fields, work: (api: AdminClient) => Promise<Outcome>): Promise<void> {
   const named = { roles: options.roles, fate: options.dryRun ? 'previewed' : 'saved' } as const;
-  return runManaging({ ...options, storesRules: true }, (api) => warningOfNewRoles(api, named, () => work(api)));
+  return runManaging({ ...options, storesRules: true }, async (api) => {
+    const outcome = await warningOfNewRoles(api, named, () => work(api));
+    if (options.access && !options.dryRun) await warnOfRolesInExpression(api, (outcome.answer as RuleAnswer).rule);
+    return outcome;
+  });
 }
 
 function readRule(api: AdminClient, id: number): Promise<RuleAnswer> {
