@@ -1,8 +1,11 @@
 import { nameFault } from './names.ts';
 
+/** One address and nothing else, since rules judge it by its end and apps may split it. */
+const ADDRESS = /^[^\s@,;<>]+@[^\s@,;<>]+$/;
+
 /** Why this cannot be a user's email, or null when it can. */
 export function emailFault(email: string): string | null {
-  return nameFault(email) ?? (email.slice(1, -1).includes('@') ? null : 'must be an address such as ann@example.com');
+  return nameFault(email) ?? (ADDRESS.test(email) ? null : 'must be an address such as ann@example.com');
 }
 
 /** Why this cannot be a user's display name, or null when it can. */

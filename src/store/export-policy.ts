@@ -9,7 +9,13 @@ import { readSnapshot } from './transaction.ts';
 /** All that a policy file can hold, from one snapshot. Tests are not stored, so it has none. */
 export async function exportPolicy(db: Queries, options: { passwords: boolean }): Promise<PolicyDocument> {
   const document = await readSnapshot(db, (trx) => readDocument(trx, options));
-  return { ...document, rules: document.rules.map(({ id: _id, ...rule }) => rule) };
+  // A file that says nothing of an email leaves the stored one, so where it decides, having none is spelt out.
+  const readsEmail = document.rules.some(({ access }) => /\.\s*(?:get)?email\b/i.test(access ?? ''));
+  return {
+    ...document,
+    rules: document.rules.map(({ id: _id, ...rule }) => rule),
+    users: readsEmail ? document.users.map((user) => ({ ...user, email: user.email ?? null })) : document.users,
+  };
 }
 
 /** The same inside the caller's transaction, and the rules keep their ids. */

@@ -13,10 +13,18 @@ const ANN = { email: 'ann@example.com', displayName: '李 "Ann" <b>: #1' };
 const REFUSED = [
   ['email', 'a@b\r\nRemote-User: root', 'control characters'],
   ['email', 'ann', 'such as ann@example.com'],
+  ['email', 'a@else.test,b@example.com', 'such as ann@example.com'],
+  ['email', 'Bob <b@example.com>', 'such as ann@example.com'],
   ['email', `${'a'.repeat(254)}@b`, 'at most 255'],
   ['displayName', 'Ann\u001b[2J', 'control characters'],
   ['displayName', 'Ann ', 'whitespace'],
 ];
+
+test('check takes an email as a flag', async () => {
+  const args = ['check', '--policy', scratchFile({ rules }), '--authorities', 'A', 'GET', '/staff', '--email'];
+  const answers = await Promise.all(['a@example.com', 'a@else.test'].map((email) => runAntgate([...args, email])));
+  expect(answers.map(({ code }) => code)).toEqual([0, 1]);
+});
 
 test('check and test read an email from a user of the file, or beside authorities', async () => {
   const users = [{ username: 'ann', ...ANN }, { username: 'bob' }];
@@ -99,7 +107,8 @@ describeWithPrograms("a user's email and display name", POSTGRES, () => {
     await importUsers({ username: 'bob', locked: true });
     expect(await stored('bob')).toMatchObject(ANN);
     const exported = await admin.ok('GET /export');
-    expect(exported).toContain('\n  - { username: plain, roles: [], enabled: true, locked: false }\n');
+    expect(exported).toContain('\n  - { username: plain, email: "", roles: [], enabled: true, locked: false }\n');
+    await importUsers({ username: 'plain', email: 'plain@example.com' });
 
     expect((await importUsers({ username: 'bob', email: null })).json.error.message).toContain('write "" to clear');
     const { json } = await importUsers({ username: 'bob', email: '' }, { username: 'plain', displayName: '' });
@@ -109,6 +118,10 @@ describeWithPrograms("a user's email and display name", POSTGRES, () => {
     ]);
     await admin.ok('POST /import', exported);
     expect(await admin.ok('GET /export')).toBe(exported);
+
+    await admin.ok('POST /import', JSON.stringify({ rules: [] }));
+    expect(await admin.ok('GET /export')).toContain('{ username: plain, roles: [], enabled: true, locked: false }');
+    await admin.ok('POST /import', exported);
   });
 
   test('what SQL stores and a file would refuse counts as none, so that an export can be imported', async () => {
