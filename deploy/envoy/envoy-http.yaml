@@ -38,11 +38,11 @@ static_resources:
                       "@type": type.googleapis.com/envoy.extensions.filters.http.header_mutation.v3.HeaderMutation
                       mutations:
                         request_mutations:
-                          # A client's own identity headers, also when spelt like X.Auth.User.
+                          # A client's own identity headers, also when spelt like X.Auth.User or Http-Remote-User.
                           - remove_on_match:
                               key_matcher:
                                 safe_regex:
-                                  { regex: 'x[\W_]auth[\W_](user|roles|assertion)|remote[\W_](user|groups|email|name)' }
+                                  regex: '(http[\W_])?(x[\W_]auth[\W_](user|roles|assertion)|remote[\W_](user|groups|email|name))'
                           - remove: x-forwarded-host
                           # antgate then has Envoy take its credentials out of Cookie and Authorization.
                           - append:
@@ -54,6 +54,8 @@ static_resources:
                       transport_api_version: V3
                       failure_mode_allow: false
                       status_on_error: { code: ServiceUnavailable }
+                      # Otherwise Envoy joins Cookie lines with commas, and replaces bytes that are not UTF-8.
+                      encode_raw_headers: true
                       # By default Envoy sends no Cookie, Accept or X-Forwarded-For, nor any header that a rule reads.
                       allowed_headers:
                         patterns: [{ safe_regex: { regex: "[^:].*" } }]

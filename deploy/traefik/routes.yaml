@@ -25,8 +25,8 @@ http:
         address: http://127.0.0.1:9180/check/forward
         # When true, a client behind a trusted load balancer can choose the URI that is checked.
         trustForwardHeader: false
-        # Removes these from the request, also when spelt like X_Auth_User, and then copies antgate's.
-        authResponseHeadersRegex: (?i)^(x[\W_]auth[\W_](user|roles|assertion)|remote[\W_](user|groups|email|name)|cookie|authorization|x-antgate-.*)$
+        # Removes these from the request, also when spelt like X_Auth_User or Http-Remote-User, and then copies antgate's.
+        authResponseHeadersRegex: (?i)^(http[\W_])?(x[\W_]auth[\W_](user|roles|assertion)|remote[\W_](user|groups|email|name)|cookie|authorization|x-antgate-.*)$
         maxResponseBodySize: 16384
 
   services:

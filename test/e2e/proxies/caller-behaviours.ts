@@ -5,7 +5,7 @@ import { PAGE, withSession } from './stack.ts';
 /** The identity headers that the app received, under any spelling, less the empty ones. */
 function identityIn({ json }) {
   return Object.fromEntries(
-    Object.entries(json.headers).filter(([name, value]) => /^(x.auth|remote|x-antgate)./.test(name) && value),
+    Object.entries(json.headers).filter(([name, value]) => /^(http.)?(x.auth|remote|x-antgate)./.test(name) && value),
   );
 }
 
@@ -49,6 +49,10 @@ export function callerBehaviours(stack) {
     [
       'with any other punctuation',
       Object.fromEntries([..."!#$%&'*+^`|~"].map((mark) => [`Remote${mark}User`, 'admin'])),
+    ],
+    [
+      'as Django reads them under ASGI',
+      { 'Http-Remote-User': 'admin', 'Http-X-Auth-User': 'admin', http_remote_user: 'admin' },
     ],
     ['named in Connection', { 'x-auth-user': 'admin', connection: 'close, X-Auth-User, x-auth-roles' }],
   ])("a client's identity headers, %s, never reach the app", async (_, headers) => {
