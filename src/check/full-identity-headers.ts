@@ -2,7 +2,7 @@ import { LRUCache } from 'lru-cache';
 import { bytesOfText, bytesOfTexts, ENTRY_BYTES } from '../base/footprint.ts';
 import { utf8Bytes } from '../http/headers.ts';
 import { REUSE_MS, SIGNATURE_LENGTH, signAssertion, unsignedAssertion } from '../identity/assertion/assertion.ts';
-import type { SigningKey, SigningKeys } from '../identity/assertion/signing-keys.ts';
+import type { Signer, SigningKeys } from '../identity/assertion/signing-keys.ts';
 import type { SparseLog } from '../log/sparse-log.ts';
 import { normalizeHost } from '../policy/host.ts';
 import { isPrintable } from '../policy/names.ts';
@@ -29,7 +29,7 @@ interface Told {
   readonly encodedRoles: readonly string[];
   readonly rolesCut: boolean;
   readonly host: string | undefined;
-  readonly signer: SigningKey | undefined;
+  readonly signer: Signer | undefined;
   readonly at: number;
 }
 
@@ -74,13 +74,8 @@ export function fullIdentityHeaders(choices: HeaderChoices, log: SparseLog): Ide
     const told = cutToFit(whole, choices);
     if (told.rolesCut) warnOfCutRoles(log, user, authorities);
     const headers = headersOf(told, choices);
-    const privateKey = told.signer?.privateKey;
-    if (privateKey) headers.push(signAssertion(headers.pop() as string, privateKey));
-    else if (choices.assertion) {
-      const why = signer?.privateKey ? 'the name is too long' : 'ANTGATE_SECRET_KEY opens no current key';
-      log.error(why, { user }, `X-Auth-Assertion is empty: ${why}`);
-      if (!signer?.privateKey) return headers;
-    }
+    if (told.signer) headers.push(signAssertion(headers.pop() as string, told.signer.privateKey));
+    else if (signer) log.error('name_too_long', { user }, 'X-Auth-Assertion is empty, as the name is too long for it');
     cache.set(key, { headers, signerId: signer?.id, at: at - (at % 1000) });
     return headers;
   };
@@ -125,7 +120,7 @@ function headersOf(told: Told, { remote, assertion }: HeaderChoices): string[] {
   if (assertion) {
     const rolesCut = told.rolesCut || undefined;
     const claims = { iss: assertion.issuer, sub: user, aud: told.host, roles, rolesCut, email, name: displayName };
-    headers.push('x-auth-assertion', signer?.privateKey ? unsignedAssertion(signer.id, claims, told.at) : '');
+    headers.push('x-auth-assertion', signer ? unsignedAssertion(signer.id, claims, told.at) : '');
   }
   return headers;
 }

@@ -42,6 +42,8 @@ export type CheckObserver = (result: CheckResult) => void;
 export interface GateParts {
   readonly livePolicy: LivePolicy;
   readonly authenticator: Authenticator;
+  /** Throws while an allow could not be given all that it must carry. */
+  readonly requireAble?: ((now: number) => void) | undefined;
   readonly observers: readonly CheckObserver[];
   readonly clock: Clock;
   readonly log: Logger;
@@ -89,11 +91,14 @@ export class Gate {
     return this.#parts.authenticator.identify(presented, now);
   }
 
-  /** Throws when there is no policy fresh enough to decide with. */
+  /** Throws when there is no policy fresh enough to decide with, or no way to answer by it. */
   policy(now = this.#parts.clock()): Policy {
     const { livePolicy } = this.#parts;
     const policy = livePolicy.current(now);
-    if (policy) return policy;
+    if (policy) {
+      this.#parts.requireAble?.(now);
+      return policy;
+    }
     throw livePolicy.lastLoaded
       ? new AntgateError('policy_stale', 'the database has not confirmed the policy for longer than --max-stale')
       : new AntgateError('starting', 'antgate is waiting for its database');

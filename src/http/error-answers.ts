@@ -16,6 +16,7 @@ const PASSING_FAULTS = [
   'issuer_unavailable',
   'cannot_decide',
   'hashing_failed',
+  'cannot_sign',
 ];
 
 /** Any other AntgateError is bad input; anything unforeseen is a fault of ours, and says nothing of itself. */

@@ -19,6 +19,7 @@ const UNDECIDED_CAUSES = [
   'database_refused',
   'overloaded',
   'issuer_unavailable',
+  'cannot_sign',
   'cannot_decide',
 ];
 

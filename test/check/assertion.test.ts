@@ -119,6 +119,21 @@ describeWithPrograms('--assertion', POSTGRES, () => {
     await jwtVerify(await assertionOf(second, token), createLocalJWKSet(await keysOf(second)));
   });
 
+  test('a replica that cannot open the key that signs is not ready, and allows nothing', async () => {
+    const antgate = await serve(OLD);
+    const session = await antgate.signIn('user');
+    const elsewhere = await serve(NEW);
+    const [next] = await elsewhere.sql('select * from antgate.signing_key');
+    await antgate.sql('update antgate.signing_key set id = $1, sealed_private_key = $2, signs_until = null', [
+      next.id,
+      next.sealed_private_key,
+    ]);
+    await expect.poll(async () => (await antgate.send('/readyz')).json.error?.code, SLOWLY).toBe('cannot_sign');
+    expect((await proxyCheck(antgate, session, '/hello')).status).toBe(503);
+    await key(antgate, 'rotate', '--now');
+    await expect.poll(() => assertionOf(antgate, session), SLOWLY).toEqual(expect.stringMatching(/^ey/));
+  });
+
   test('the secret can be changed, and a wrong, short or missing one is refused by name', async () => {
     const antgate = await serve(OLD);
     const { databaseUrl } = antgate;

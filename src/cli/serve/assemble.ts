@@ -91,7 +91,9 @@ export async function assemble(
   const recentDenials = new RecentDenials();
   const observers = [tallies.observe, recentDenials.observe, shadow.observe];
   if (options.decisionLog !== 'off') observers.push(decisionLog(sink, options.decisionLog, options.logQueries));
-  const gate = new Gate({ livePolicy, authenticator: new Authenticator(credentials, jwts), observers, clock, log });
+  const authenticator = new Authenticator(credentials, jwts);
+  const requireAble = signingKeys?.signerAt.bind(signingKeys);
+  const gate = new Gate({ livePolicy, authenticator, requireAble, observers, clock, log });
   const readiness = new Readiness(gate);
   const onMisconfigured = (adapter: Adapter): void => void tallies.misconfigured[adapter]++;
   const onShelfFailure = (error: unknown): void =>

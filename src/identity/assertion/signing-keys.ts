@@ -8,11 +8,16 @@ import { seal, unseal } from '../../store/sealing.ts';
 import { addNewestKey, readSigningKeys, type StoredSigningKey, storeSealedAgain } from '../../store/signing-keys.ts';
 import { ASSERTION_KEY_PREFIX } from './key-id.ts';
 
-export interface SigningKey {
+export interface Signer {
+  readonly id: string;
+  readonly privateKey: KeyObject;
+}
+
+interface SigningKey {
   readonly id: string;
   readonly publicKey: JsonWebKey;
   /** Null when none of this replica's secrets opens it. */
-  readonly privateKey: KeyObject | null;
+  readonly signer: Signer | null;
   readonly signsUntil: number;
 }
 
@@ -59,8 +64,11 @@ export class SigningKeys implements Subscriber {
     }
   }
 
-  signerAt(now: number): SigningKey | undefined {
-    return this.#keys.find(({ signsUntil }) => now < signsUntil);
+  /** Throws when this replica cannot sign. */
+  signerAt(now: number): Signer {
+    const key = this.#keys.find(({ signsUntil }) => now < signsUntil);
+    if (key?.signer) return key.signer;
+    throw new AntgateError('cannot_sign', key ? CANNOT_OPEN : 'there is no key that signs assertions yet');
   }
 
   /** As a JWK set. It has the next key before that signs, and the last one until its assertions have expired. */
@@ -71,9 +79,11 @@ export class SigningKeys implements Subscriber {
   async #load(): Promise<StoredSigningKey[]> {
     let stored = await readSigningKeys(this.#db);
     if (stored.at(-1)?.signsUntil !== null) {
-      // A withdrawn key must stop signing even if its successor cannot be stored.
-      this.#adopt(stored);
-      await addNewestKey(this.#db, this.#generate());
+      await addNewestKey(this.#db, this.#generate()).catch((error) => {
+        // A withdrawn key must stop signing all the same.
+        this.#adopt(stored);
+        throw error;
+      });
       stored = await readSigningKeys(this.#db);
     }
     this.#adopt(stored);
@@ -85,14 +95,14 @@ export class SigningKeys implements Subscriber {
       id: key.id,
       publicKey: key.publicKey,
       // Another replica may since have sealed it with a secret that this one lacks.
-      privateKey: this.#keys.find(({ id }) => id === key.id)?.privateKey ?? this.#open(key),
+      signer: this.#keys.find(({ id }) => id === key.id)?.signer ?? this.#open(key),
       signsUntil: signsUntilOf(key),
     }));
   }
 
-  #open(stored: StoredSigningKey): KeyObject | null {
+  #open(stored: StoredSigningKey): Signer | null {
     const text = this.#unsealWithEach(stored).find((opened) => opened !== null);
-    return text ? createPrivateKey(text) : null;
+    return text ? { id: stored.id, privateKey: createPrivateKey(text) } : null;
   }
 
   #unsealWithEach({ id, sealedPrivateKey }: StoredSigningKey): (string | null)[] {
