@@ -12,7 +12,7 @@ export interface Presented {
 // Envoy joins repeated headers with commas, cookies included.
 const BEARER = /^bearer +([^\s,]+)/i;
 const BASIC = /^basic +([^\s,]+)/i;
-const WHOLE_COOKIE = new RegExp(`(?:^|[;,])\\s*${SESSION_COOKIE}=[^;,]*`, 'g');
+const WHOLE_COOKIE = new RegExp(`(?:^|[;,])\\s*${SESSION_COOKIE}=[^;,]*`);
 const COOKIE = new RegExp(`(?:^|[;,])\\s*${SESSION_COOKIE}="?([^\\s;,"]+)`, 'g');
 /** A browser can hold a host's cookie beside a domain's. */
 const MAX_COOKIES = 3;
@@ -37,9 +37,11 @@ export function carriesOurToken(authorization: string): boolean {
   });
 }
 
-/** The app's cookies, byte for byte. */
+/** The app's cookies, each byte for byte. */
 export function withoutSessionCookies(cookie: string): string {
-  return cookie.includes(SESSION_COOKIE) ? cookie.replace(WHOLE_COOKIE, '').replace(/^[;,\s]+/, '') : cookie;
+  if (!cookie.includes(SESSION_COOKIE)) return cookie;
+  const others = cookie.split(WHOLE_COOKIE).map((part) => part.replace(/^[;,][ \t]*/, ''));
+  return others.filter((part) => part !== '').join('; ');
 }
 
 function basicPairOf(authorization: string): string | undefined {

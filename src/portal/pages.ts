@@ -59,7 +59,7 @@ ${alert && alertOf(alert)}
 ${hidden('rd', rd)}
 <button class="go" type="submit">${text.signOut}</button>
 </form>
-<nav>${caller?.name === null && html`<a href="${base}/login">${text.signIn}</a>`}<a href="/">${text.home}</a></nav>`;
+<nav>${caller?.name === null && html`<a href="${base}/login">${text.signIn}</a>`}<a href="${URL.parse(rd ?? '')?.origin ?? ''}/">${text.home}</a></nav>`;
   return layOut(frame, 'form', text.signOut, body);
 }
 

@@ -17,6 +17,12 @@ export interface RefusalPageParts {
   readonly denials: Shelf;
 }
 
+interface Links {
+  /** Null when no account could open the address. */
+  readonly signInUrl: string | null;
+  readonly signOutUrl: string;
+}
+
 /** Traefik, as it was first set up for antgate, answers a bare 401 in place of a longer page. */
 const MAX_PAGE_BYTES = 4096;
 const MAX_LINK_LENGTH = 600;
@@ -38,18 +44,23 @@ export async function refusalPage(
   const options = { absolute: false, longRedirects: true, maxLength: MAX_LINK_LENGTH };
   const signInUrl =
     result.decision.reason === 'rejected_uri' ? null : await returnUrls.signInUrl(visitToRepeat(request), options);
-  const page = denialPage(frame, result, signInUrl);
+  const home = site.wayToSignIn({ scheme: request.scheme, host: request.host, uri: '/' }, false).back;
+  // Signing out on another host must not strand them there.
+  const links = {
+    signInUrl,
+    signOutUrl: `${frame.base}/logout${home === '/' ? '' : `?rd=${encodeURIComponent(home)}`}`,
+  };
+  const page = denialPage(frame, result, links);
   if (Buffer.byteLength(page.html) <= MAX_PAGE_BYTES) return page;
   const { name } = result.caller;
   const shortened =
     name && name.length > SHORTENED_NAME_LENGTH ? `${name.slice(0, SHORTENED_NAME_LENGTH).toWellFormed()}…` : name;
   const caller = { ...result.caller, name: shortened, displayName: undefined };
-  return denialPage({ ...frame, brand: { ...brand, name: null } }, { ...result, caller }, signInUrl);
+  return denialPage({ ...frame, brand: { ...brand, name: null } }, { ...result, caller }, links);
 }
 
-/** `signInUrl` is null when no account could open the address. */
-function denialPage(frame: Frame, { status, caller, reference }: Check, signInUrl: string | null): Page {
-  const { text, base } = frame;
+function denialPage(frame: Frame, { status, caller, reference }: Check, { signInUrl, signOutUrl }: Links): Page {
+  const { text } = frame;
   const [title, hint] =
     signInUrl === null
       ? [text.badAddress, text.badAddressHint]
@@ -64,7 +75,7 @@ ${caller.name !== null && signedInAs(frame, caller)}
 <nav>
 ${status === 401 ? html`<a class="go" href="${signInUrl}">${text.signIn}</a>` : switchUrl && html`<a class="go" href="${switchUrl}">${text.switchAccount}</a>`}
 ${home}
-${caller.name !== null && html`<a href="${base}/logout">${text.signOut}</a>`}
+${caller.name !== null && html`<a href="${signOutUrl}">${text.signOut}</a>`}
 </nav>
 <p class="notice">${text.reference} <code>${reference as string}</code></p>`;
   return layOut(frame, 'notice', title, body);

@@ -84,6 +84,7 @@ test.each([
   [['--app', 'http://a;b{c}'], 'no path'],
   [['--app', '3000'], 'a host and a port'],
   [['--port', '9000', '--antgate-port', '9000'], 'a port of its own'],
+  [['--app', 'http://0.0.0.0:9000', '--port', '9000'], 'a port of its own'],
   [['--proxy', 'apache'], 'nginx, caddy, envoy, traefik'],
 ])('init refuses %j', async (args, cause) => {
   const folder = scratchFolder('init');

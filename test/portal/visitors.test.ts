@@ -127,7 +127,11 @@ describeWithPrograms('visitors', POSTGRES, () => {
     const { text, headers } = await open(antgate, '/admin/x', await antgate.signIn('user'), {
       'x-forwarded-host': 'shop.example.com',
     });
-    expect(linkIn(text, 'Sign out')).toBe('https://login.example.com/auth/logout');
+    expect(linkIn(text, 'Sign out')).toBe('https://login.example.com/auth/logout?rd=http%3A%2F%2Fshop.example.com%2F');
+    const signOut = await antgate.send('/auth/logout?rd=http://shop.example.com/', {
+      headers: { host: 'login.example.com' },
+    });
+    expect(linkIn(signOut.text, 'Home page')).toBe('http://shop.example.com/');
     expect(headers['content-security-policy']).toContain("img-src 'self' data: https://login.example.com;");
   });
 

@@ -34,5 +34,7 @@ function appUrl(text: string): URL {
     url.port === '0'
   )
     throw new InvalidArgumentError('It must be a host and a port with no path, such as http://127.0.0.1:3000.');
+  // A server that prints one of these listens on every address, and loopback is the one that is sure to work.
+  if (url.hostname === '0.0.0.0' || url.hostname === '[::]') url.hostname = '127.0.0.1';
   return url;
 }

@@ -49,7 +49,7 @@ describeWithPrograms('through', POSTGRES, () => {
       describe('the caller', () => callerBehaviours(stack));
       describe('the request', () => requestBehaviours(stack, adapter));
       describe('signing in', () => signInBehaviours(stack));
-      describe('credentials', () => credentialBehaviours(stack));
+      describe('credentials', () => credentialBehaviours(stack, adapter));
       describe('pages', () => pageBehaviours(stack));
       describe('the transport', () => transportBehaviours(stack));
     });

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { basic, PAGE, withSession } from './stack.ts';
 
-export function credentialBehaviours(stack) {
+export function credentialBehaviours(stack, adapter) {
   const send = (...args) => stack.proxy.send(...args);
   const credentialsSeen = async (path, options) => {
     const { cookie, authorization } = (await send(path, options)).json.headers;
@@ -22,6 +22,8 @@ export function credentialBehaviours(stack) {
     ['git', { 'user-agent': 'git/2.39.5', accept: '*/*' }, 'Basic'],
     ['a WebDAV client', { 'user-agent': 'davfs2/1.6.1' }, 'Basic'],
     ['pip', { accept: 'application/vnd.pypi.simple.v1+json, text/html; q=0.01' }, 'Basic'],
+    ["Java's HttpURLConnection", { 'user-agent': 'Java/17.0.2', accept: 'text/html, image/gif, */*; q=.2' }, 'Basic'],
+    ['PowerShell', { 'user-agent': 'Mozilla/5.0 (Windows NT 10.0; en-US) PowerShell/7.4.0' }, 'Basic'],
     ["a browser's fetch", { 'sec-fetch-mode': 'cors', ...PAGE }, 'Bearer'],
     ["a browser's image over plain HTTP", { 'user-agent': 'Mozilla/5.0 (X11)', accept: 'image/*' }, 'Bearer'],
     ['an XHR that accepts HTML', { 'x-requested-with': 'XMLHttpRequest', ...PAGE }, 'Bearer'],
@@ -51,10 +53,10 @@ export function credentialBehaviours(stack) {
 
   test('nor does it get a session from a second Cookie line, or beside a cookie that is not UTF-8', async () => {
     const ours = `antgate_session=${stack.tokens.user}`;
-    const lines = ['host', 'app', 'cookie', 'theme=dark', 'cookie', ours];
-    expect(await credentialsSeen('/user/x', { headers: lines })).toEqual({ cookie: 'theme=dark' });
+    const lines = ['host', 'app', 'cookie', 'theme=dark', 'cookie', ours, 'cookie', 'b=2'];
+    expect(await credentialsSeen('/user/x', { headers: lines })).toEqual({ cookie: 'theme=dark; b=2' });
     const { cookie } = await credentialsSeen('/user/x', { headers: { cookie: `a=1; b=caf\xe9; ${ours}` } });
-    expect(cookie).toMatch(/^a=1; b=caf[^;]+$/);
+    expect(cookie).toMatch(adapter === 'grpc' ? /^a=1; b=caf[^;]+$/ : /^a=1; b=caf\xe9$/);
   });
 
   test("no Authorization with one of antgate's tokens reaches the app, whether or not it counts", async () => {
