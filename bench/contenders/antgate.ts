@@ -69,6 +69,8 @@ export function nginxCall({ method, uri }: Question, token: string): Call {
     'X-Forwarded-Host': 'app.example.com',
     'X-Forwarded-Proto': 'https',
     'X-Forwarded-For': '192.0.2.7',
+    'X-Antgate-Strip-Credentials': 'true',
+    'X-Antgate-Large-Headers': 'true',
     Accept: '*/*',
     Cookie: `antgate_session=${token}`,
   };

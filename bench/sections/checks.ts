@@ -7,6 +7,7 @@ import { github, hostile, synthetic, type Workload } from '../workloads.ts';
 import type { Section } from './section.ts';
 
 const HEATS = 3;
+const SECRET = { ANTGATE_SECRET_KEY: 'for the benchmark and for nothing else' };
 
 /** `/check/nginx` against an empty route, and against itself as rules are added. */
 export const checks: Section = async ({ postgres, rounds }) => {
@@ -19,6 +20,10 @@ export const checks: Section = async ({ postgres, rounds }) => {
   async function start() {
     const contenders = [
       await serve(typical, 'antgate, synthetic, all logged', '--decision-log', 'all'),
+      antgateContender(
+        'antgate, synthetic, remote headers and assertion',
+        await startAntgate(postgres, typical, { flags: ['--remote-headers', '--assertion'], env: SECRET }),
+      ),
       httpContender({
         name: 'empty Fastify route',
         rules: null,
@@ -31,7 +36,7 @@ export const checks: Section = async ({ postgres, rounds }) => {
     return contenders;
   }
 
-  const [logging, empty, medium, large, small, hostileLarge, hostileSmall, ...real] = await takeTurns(
+  const [logging, telling, empty, medium, large, small, hostileLarge, hostileSmall, ...real] = await takeTurns(
     start,
     rounds,
     HEATS,
@@ -39,6 +44,7 @@ export const checks: Section = async ({ postgres, rounds }) => {
   return [
     atLeast('`/check/nginx` at 10,000 rules ÷ an empty Fastify route', 0.75, share(medium, empty)),
     atLeast('the same with `--decision-log all`', 0.55, share(logging, empty)),
+    atLeast('with `--remote-headers` and `--assertion` ÷ without', 0.85, share(telling, medium)),
     ...real.map((routes) => forComparison("the same on GitHub's routes, log off", spread(share(routes, empty)))),
     atLeast('100,000 rules ÷ 100 rules', 0.85, share(large, small)),
     atLeast('100,000 hostile rules ÷ 100 hostile rules', 0.5, share(hostileLarge, hostileSmall)),
