@@ -1,6 +1,7 @@
 import { createServer, type IncomingMessage, type RequestListener, type Server, type ServerResponse } from 'node:http';
+import { Server as TcpServer } from 'node:net';
 import type { Duplex } from 'node:stream';
-import { setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import { LIMITS } from '../base/limits.ts';
 import { dialectOf } from './dialects/dialects.ts';
@@ -55,15 +56,31 @@ export class HttpServer {
     return this.server;
   }
 
-  /** Busy connections are first told to close, which a proxy handles cleanly; only idle ones are cut. */
+  /**
+   * The port closes first, while proxies still use the connections that they have: it resets any that are waiting to be
+   * accepted, and a proxy cannot repeat a post after that. Busy connections are then told to close, which a proxy
+   * handles cleanly; only idle ones are cut.
+   */
   async drain(): Promise<void> {
+    await this.#acceptWaiting();
+    // The HTTP server's own `close` would cut idle connections at once.
+    const closed = new Promise((resolve) => TcpServer.prototype.close.call(this.server, resolve));
     this.#draining = true;
-    await sleep(HANDOVER_MS);
     const idle = setInterval(() => this.server.closeIdleConnections(), HANDOVER_MS);
     const deadline = setTimeout(() => this.server.closeAllConnections(), DRAIN_MS);
-    await new Promise((resolve) => this.server.close(resolve));
+    await closed;
     clearInterval(idle);
     clearTimeout(deadline);
+  }
+
+  /** Node accepts one connection in each turn of its loop. */
+  async #acceptWaiting(): Promise<void> {
+    let accepted = 0;
+    this.server.on('connection', () => accepted++);
+    const deadline = performance.now() + HANDOVER_MS;
+    // The rest of this turn may have no look at the port.
+    await nextTurn();
+    for (let before = -1; before < accepted && performance.now() < deadline; await nextTurn()) before = accepted;
   }
 
   #route(request: IncomingMessage, response: ServerResponse): void {
