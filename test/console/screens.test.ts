@@ -6,7 +6,7 @@ const PREFIX = '/sso/gate';
 // A role's name may not hold ">", and a browser needs none to run this.
 const HOSTILE = '<img src=x onerror=alert(1) ';
 const [ROLE, NAME, LABEL] = [`${HOSTILE}role`, `${HOSTILE}>'; drop table`, `${HOSTILE}></p>`];
-const DETAILS = { displayName: `${LABEL}name`, email: `${LABEL}@${'example'.repeat(12)}` };
+const DETAILS = { displayName: `${LABEL}name`, email: `"'&ltimg/src=x/onerror=alert(1)&gt@${'example'.repeat(12)}` };
 
 describeWithPrograms("the console's screens, under another prefix", PROGRAMS, () => {
   const suite = useConsole({ prefix: PREFIX, args: ['--auth-prefix', PREFIX] });
