@@ -1,4 +1,5 @@
 import { utf8Bytes } from '../http/headers.ts';
+import type { Page } from '../http/page.ts';
 import type { ReturnUrls } from '../http/return-urls.ts';
 import { challengeFor, isPageNavigation } from './client-kind.ts';
 import type { Adapter, CheckResult } from './gate.ts';
@@ -8,16 +9,10 @@ import type { ProxyAnswer } from './proxy-answer.ts';
 /** An nginx sends this when its buffers take a page, or a long redirect, in an answer's headers. */
 const LARGE_HEADERS = 'x-antgate-large-headers';
 
-export interface RefusalPage {
-  /** One line, of under 4 KiB. */
-  readonly html: string;
-  readonly contentSecurityPolicy: string;
-}
-
 export interface RefusalParts {
   readonly returnUrls: ReturnUrls;
-  /** Never rejects. */
-  readonly pageFor: (result: CheckResult, request: ProxiedRequest) => Promise<RefusalPage>;
+  /** Of under 4 KiB. Never rejects. */
+  readonly pageFor: (result: CheckResult, request: ProxiedRequest) => Promise<Page>;
 }
 
 type RefusalStatus = 401 | 403 | 503;

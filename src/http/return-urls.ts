@@ -41,12 +41,12 @@ export class ReturnUrls {
     const site = this.#site;
     const { origin, back } = site.wayToSignIn(visit, absolute);
     const linkTo = (returnUrl: string): string => `${origin}${site.signInPath}?rd=${encodeURIComponent(returnUrl)}`;
-    if (linkTo(back).length <= maxLength) return linkTo(back);
+    const whole = linkTo(back);
+    if (whole.length <= maxLength) return whole;
 
     const canReturn = longRedirects ? visit.uri.length <= LIMITS.uriBytes : back.length <= MAX_SHORT_REDIRECT;
     const ticket = canReturn ? await this.#shelve(back) : '';
-    const home = site.wayToSignIn({ scheme: visit.scheme, host: visit.host, uri: '/' }, absolute).back;
-    const shorter = [back.replace(/\?.*/s, ''), home].map((returnUrl) => linkTo(`${returnUrl}${ticket}`));
+    const shorter = [back.replace(/\?.*/s, ''), site.homeOf(visit)].map((returnUrl) => linkTo(`${returnUrl}${ticket}`));
     return shorter.find((link) => link.length <= maxLength) ?? `${origin}${site.signInPath}`;
   }
 

@@ -58,6 +58,11 @@ export class Site {
       : { origin: absolute ? own : '', back: escapeUnsafe(uri) };
   }
 
+  /** The way back to the first page of the visitor's own host. */
+  homeOf({ scheme, host }: Visit): string {
+    return this.wayToSignIn({ scheme, host, uri: '/' }, false).back;
+  }
+
   /** The return URL, unchanged, when it leads to a host that the visitor's new cookie will reach. */
   allowedReturnUrl(returnUrl: string | undefined, host: string | null): string | null {
     if (returnUrl === undefined || !returnUrl.isWellFormed() || /\p{Cc}/u.test(returnUrl)) return null;

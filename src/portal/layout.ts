@@ -1,4 +1,5 @@
 import { hash } from 'node:crypto';
+import type { Page } from '../http/page.ts';
 import { type Brand, LOGO_PATH } from './brand.ts';
 import { Html, html } from './html.ts';
 import type { Messages } from './messages.ts';
@@ -9,12 +10,6 @@ export interface Frame {
   readonly brand: Brand;
   /** Where antgate's own pages are: the prefix, after an origin if they are on another host. */
   readonly base: string;
-}
-
-export interface Page {
-  /** On one line, so that a header can carry it. */
-  readonly html: string;
-  readonly contentSecurityPolicy: string;
 }
 
 const COMMON = `

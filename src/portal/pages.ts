@@ -1,7 +1,8 @@
 import type { FastifyReply } from 'fastify';
+import type { Page } from '../http/page.ts';
 import type { Identity } from '../identity/identity.ts';
 import { type Html, html } from './html.ts';
-import { type Frame, layOut, type Page } from './layout.ts';
+import { type Frame, layOut } from './layout.ts';
 
 export interface SignInForm {
   readonly rd: string | null;

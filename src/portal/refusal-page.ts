@@ -1,12 +1,13 @@
 import type { Check, CheckResult } from '../check/gate.ts';
 import type { ProxiedRequest } from '../check/proxied-request.ts';
+import type { Page } from '../http/page.ts';
 import type { ReturnUrls } from '../http/return-urls.ts';
 import type { Site, Visit } from '../http/site.ts';
 import { shelveDenial } from '../observe/recent-denials.ts';
 import type { Shelf } from '../store/shelf.ts';
 import type { Brand } from './brand.ts';
 import { html } from './html.ts';
-import { type Frame, layOut, type Page } from './layout.ts';
+import { type Frame, layOut } from './layout.ts';
 import { messagesFor } from './messages.ts';
 import { signedInAs } from './pages.ts';
 
@@ -44,7 +45,7 @@ export async function refusalPage(
   const options = { absolute: false, longRedirects: true, maxLength: MAX_LINK_LENGTH };
   const signInUrl =
     result.decision.reason === 'rejected_uri' ? null : await returnUrls.signInUrl(visitToRepeat(request), options);
-  const home = site.wayToSignIn({ scheme: request.scheme, host: request.host, uri: '/' }, false).back;
+  const home = site.homeOf(request);
   // Signing out on another host must not strand them there.
   const links = {
     signInUrl,
